@@ -1,0 +1,52 @@
+"""ArrayView: a workbench for seismic and infrasound arrays.
+
+The names in `__all__` are the public Python API; every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Recording",
+    "Slowness",
+    "array_response",
+    "beam",
+    "demo",
+    "fit_plane_wave",
+    "fk",
+    "from_obspy",
+    "read",
+    "read_stations",
+    "sliding_fk",
+    "vespagram",
+]
+
+if TYPE_CHECKING:
+    from arrayview.api import (
+        InputError,
+        Recording,
+        Slowness,
+        array_response,
+        beam,
+        demo,
+        fit_plane_wave,
+        fk,
+        from_obspy,
+        read,
+        read_stations,
+        sliding_fk,
+        vespagram,
+    )
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that the window and `--help` start without the whole library.
+    if name in __all__:
+        return getattr(import_module("arrayview.api"), name)
+    raise AttributeError(f"module 'arrayview' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

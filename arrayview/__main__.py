@@ -1,0 +1,5 @@
+import sys
+
+from arrayview.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,76 @@
+"""arrayview arf: the main lobe and the highest side lobe of the array response."""
+
+import argparse
+
+from arrayview import api
+from arrayview.cli import options
+from arrayview.cli.loading import load, load_layout, open_input, refuse_overwriting_input
+from arrayview.cli.reporting import report, shown, slowness_json, table
+from arrayview.core.errors import InputError
+from arrayview.core.geometry import Geometry
+from arrayview.core.recording import Recording
+from arrayview.io.writing import map_numbers, write_csv
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_data(parser, required=False)
+    options.add_grid(parser)
+    parser.add_argument("--output", metavar="FILE.csv", help="write the map")
+    options.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if not arguments.band or not (arguments.data or arguments.stations):
+        raise InputError("The array response needs --stations FILE (or waveforms) and --band LOW HIGH.")
+    refuse_overwriting_input(arguments)
+    band_hz, arguments.band = arguments.band, None
+    given = open_input(arguments)
+    array: Recording | Geometry
+    if given.dataset.extents or given.demo:
+        array = load(arguments, given)
+        warnings = list(array.warnings)
+    else:
+        array, warnings = load_layout(arguments, given)
+    response = api.array_response(
+        array, band_hz=band_hz, max_slowness_s_per_km=arguments.max_slowness, grid_points=arguments.grid
+    )
+    if response.widest_s_per_km is None:
+        warnings.append(
+            f"The main lobe has no end toward {response.widest_azimuth_deg:.0f}°: the sites lie on a line."
+        )
+    if arguments.output:
+        write_csv(arguments.output, map_numbers(response.map))
+    lobe = response.side_lobe
+    result = {
+        "band_hz": band_hz,
+        "max_slowness_s_per_km": response.map.grid.max_s_per_km,
+        "main_lobe": {
+            "narrowest_s_per_km": response.narrowest_s_per_km,
+            "narrowest_azimuth_deg": response.narrowest_azimuth_deg,
+            "widest_s_per_km": response.widest_s_per_km,
+            "widest_azimuth_deg": response.widest_azimuth_deg,
+        },
+        "side_lobe": lobe
+        and {
+            "relative_power": response.side_lobe_power,
+            "level_db": response.side_lobe_db,
+            **slowness_json(lobe),
+        },
+    }
+    rows = [
+        (
+            f"main lobe, {name}",
+            f"{shown(width, '.4g')} s/km at half power, along {shown(azimuth_deg, '.0f')} deg",
+        )
+        for name, width, azimuth_deg in (
+            ("narrowest", response.narrowest_s_per_km, response.narrowest_azimuth_deg),
+            ("widest", response.widest_s_per_km, response.widest_azimuth_deg),
+        )
+    ]
+    where = (
+        lobe and f"{response.side_lobe_db:.1f} dB at {lobe.s_per_km:.4g} s/km, {lobe.backazimuth_deg:.0f} deg"
+    )
+    rows.append(
+        ("highest side lobe", f"{where or 'none'} (searched to {response.map.grid.max_s_per_km:g} s/km)")
+    )
+    report(arguments, result, warnings, table(rows))

@@ -1,0 +1,22 @@
+"""arrayview demo: the window, with a synthetic recording in it."""
+
+import argparse
+
+from arrayview.cli import options
+from arrayview.cli.window import show_window
+from arrayview.gui.request import OpenRequest
+from arrayview.io.demos import DEFAULT_DEMO, check_demo_name, demo_titles
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", default=DEFAULT_DEMO, metavar="NAME")
+    parser.add_argument("--list", action="store_true", help="print the demos' names")
+    options.add_screenshot(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.list:
+        print("\n".join(demo_titles()))
+        return 0
+    check_demo_name(arguments.name)
+    return show_window(arguments, OpenRequest(demo=arguments.name))

@@ -1,0 +1,89 @@
+"""arrayview info: the sites and channels in the data."""
+
+import argparse
+from dataclasses import replace
+from typing import Any
+
+from arrayview.cli import options
+from arrayview.cli.loading import load, load_layout, open_input
+from arrayview.cli.reporting import report, shown, table
+from arrayview.core.earth.events import Event, bearing
+from arrayview.core.errors import InputError
+from arrayview.core.geometry import Geometry
+from arrayview.core.times import format_iso
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_data(parser, required=False)
+    options.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if not arguments.data and not arguments.stations:
+        raise InputError("Name waveform files, or a station file with --stations.")
+    given = open_input(arguments)
+    result: dict[str, Any] = {}
+    summary, channels = [], ""
+    if given.dataset.extents or given.demo:
+        given = replace(given, selection=replace(given.selection, mixed=bool(arguments.select)))
+        recording = load(arguments, given)
+        geometry, warnings, span = recording.geometry, list(recording.warnings), recording.span
+        last_s = span.end_s - 1 / recording.sampling_rate_hz
+        result = {
+            "channels": [{"id": channel.id, "flags": channel.flags} for channel in recording.channels],
+            "sampling_rate_hz": recording.sampling_rate_hz,
+            "start": format_iso(span.start_s),
+            "end": format_iso(last_s),
+            "unit": recording.unit,
+        }
+        summary = [
+            ("time", str(span)),
+            ("samples", f"{recording.sampling_rate_hz:g} Hz, in {recording.unit}"),
+        ]
+        channels = table([("channel", "flags"), *((c.id, " ".join(c.flags)) for c in recording.channels)])
+    else:
+        geometry, warnings = load_layout(arguments, given)
+    sites = _sites(geometry)
+    events = [_event(event, geometry) for event in given.dataset.events]
+    summary.append(("array", f"{len(sites)} sites, aperture {geometry.aperture_km:.4g} km"))
+    summary += [
+        ("event", f"{e['time']} {e['name']}, {shown(e['distance_deg'], '.2f')} deg away") for e in events[:10]
+    ]
+    styles = {
+        "latitude": ".5f",
+        "longitude": ".5f",
+        "east_km": ".3f",
+        "north_km": ".3f",
+        "elevation_km": ".3f",
+    }
+    rows = [(site["code"], *(shown(site[key], style) for key, style in styles.items())) for site in sites]
+    result = {"sites": sites, "aperture_km": geometry.aperture_km, **result, "events": events}
+    report(arguments, result, warnings, table(summary), table([("site", *styles), *rows]), channels)
+
+
+def _sites(geometry: Geometry) -> list[dict[str, Any]]:
+    sites = {
+        site.code: {
+            "code": site.code,
+            "latitude": site.place and site.place.latitude,
+            "longitude": site.place and site.place.longitude,
+            "east_km": east_km,
+            "north_km": north_km,
+            "elevation_km": site.elevation_km,
+        }
+        for site, (east_km, north_km, _) in zip(geometry.sites, geometry.offsets_km, strict=True)
+    }
+    return list(sites.values())
+
+
+def _event(event: Event, geometry: Geometry) -> dict[str, Any]:
+    where = geometry.reference and bearing(geometry.reference, event.place)
+    return {
+        "time": format_iso(event.time_s),
+        **vars(event.place),
+        "depth_km": event.depth_km,
+        "magnitude": event.magnitude,
+        "name": event.name,
+        "distance_deg": where and where.distance_deg,
+        "backazimuth_deg": where and where.backazimuth_deg,
+    }

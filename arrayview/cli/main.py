@@ -1,0 +1,71 @@
+"""Parse the command line, run a command, and print its report or its error."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from arrayview import __version__
+from arrayview.core.errors import InputError
+
+#: Each command is the module of its name in `arrayview.cli.commands`.
+COMMANDS = {
+    "open": "open waveforms or a project in the window",
+    "demo": "open a synthetic demo in the window",
+    "info": "list the sites and channels",
+    "fk": "measure the slowness in a window, by f-k or beampacking",
+    "fit": "fit a plane wave to picked times",
+    "beam": "write a beam as miniSEED or SAC",
+    "vespa": "compute a vespagram and find its peak",
+    "arf": "describe the array response",
+}
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="arrayview",
+        description="A workbench for seismic and infrasound arrays. Without a command it opens the window.",
+    )
+    parser.add_argument("--version", action="version", version=f"ArrayView {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+        # Only the chosen command is imported, so that the others cost no start-up time.
+        if name == chosen:
+            module = import_module(f"arrayview.cli.commands.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run, parser=command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0] not in (*COMMANDS, "-h", "--help", "--version") and _is_for_window(words[0])):
+        words.insert(0, "open")
+    parser = _parser(words[0])
+    arguments, rest = parser.parse_known_args(words)
+    if rest:
+        # Files may stand on both sides of an option.
+        arguments = arguments.parser.parse_intermixed_args(words[1:])
+    try:
+        return int(arguments.run(arguments) or 0)
+    except InputError as error:
+        print(f"arrayview: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print(
+            "arrayview: there is not enough memory. Choose a shorter time or fewer channels.", file=sys.stderr
+        )
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # Python would complain again when it flushes standard output on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def _is_for_window(word: str) -> bool:
+    """An option, or a path as a file manager passes it."""
+    return word.startswith("-") or os.path.exists(word)  # noqa: PTH110 (never raises, unlike Path.exists)

@@ -1,0 +1,94 @@
+"""Print a result as JSON for scripts or as a short table for people."""
+
+import argparse
+import json
+import math
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from arrayview.core.slowness import KM_PER_DEG, Estimate, Slowness
+from arrayview.core.types import Progress
+
+
+def slowness_json(value: Estimate | Slowness | None) -> dict[str, float | None]:
+    slowness = value.slowness if isinstance(value, Estimate) else value
+    keys = {
+        "backazimuth_deg": slowness and slowness.backazimuth_deg,
+        "slowness_s_per_km": slowness and slowness.s_per_km,
+        "slowness_s_per_deg": slowness and slowness.s_per_deg,
+        "velocity_km_per_s": slowness and slowness.velocity_km_per_s,
+    }
+    if not isinstance(value, Slowness):
+        keys["backazimuth_error_deg"] = value and value.backazimuth_error_deg
+        keys["slowness_error_s_per_km"] = value and value.slowness_error_s_per_km
+    return keys
+
+
+def shown(value: float | None, style: str, error: float | None = None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:{style}}" + ("" if error is None else f" +- {error:{style}}")
+
+
+def slowness_rows(estimate: Estimate) -> list[tuple[str, str]]:
+    slowness, error = estimate.slowness, estimate.slowness_error_s_per_km
+    per_degree = shown(slowness.s_per_deg, ".2f", error and error * KM_PER_DEG)
+    return [
+        ("backazimuth", shown(slowness.backazimuth_deg, ".1f", estimate.backazimuth_error_deg) + " deg"),
+        ("slowness", f"{shown(slowness.s_per_km, '.4f', error)} s/km = {per_degree} s/deg"),
+        ("velocity", shown(slowness.velocity_km_per_s, ".3f", estimate.velocity_error_km_per_s) + " km/s"),
+    ]
+
+
+def table(rows: Iterable[Sequence[str]]) -> str:
+    cells = [list(row) for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def _plain(value: Any) -> Any:
+    """JSON's own types, with null for what is undefined."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def report(
+    arguments: argparse.Namespace, result: dict[str, Any], warnings: Iterable[str], *tables: str
+) -> None:
+    distinct = list(dict.fromkeys(warnings))
+    if arguments.json:
+        print(json.dumps(_plain({**result, "warnings": distinct}), indent=1, allow_nan=False))
+        return
+    encoding = sys.stdout.encoding or "utf-8"
+    print("\n\n".join(filter(None, tables)).encode(encoding, "replace").decode(encoding), flush=True)
+    for warning in distinct:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """On standard error, once the work has taken a while: in place on a terminal, else a line now and then."""
+    on_terminal = sys.stderr.isatty()
+    due = time.monotonic() + (0.5 if on_terminal else 3)
+
+    def progress(fraction: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + (0.2 if on_terminal else 5)
+            print(f"{label} {fraction:4.0%}", end="\r" if on_terminal else "\n", file=sys.stderr, flush=True)
+
+    try:
+        yield progress
+    finally:
+        if on_terminal:
+            print(" " * (len(label) + 5), end="\r", file=sys.stderr, flush=True)

@@ -1,0 +1,1 @@
+"""Arrival times on single channels: snapping, onsets and cross-correlation."""

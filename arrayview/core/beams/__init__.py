@@ -1,0 +1,1 @@
+"""Delay and sum: stacks, beams and vespagrams."""

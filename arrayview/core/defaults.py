@@ -1,0 +1,87 @@
+"""Settings that follow from sampling rate, aperture and channel type."""
+
+import math
+
+import numpy as np
+
+from arrayview.core.estimation.maps import SlownessGrid
+from arrayview.core.geometry import Geometry
+from arrayview.core.recording import Recording
+from arrayview.core.spans import Band, Window
+
+#: Up to this aperture in km: the band in Hz in which signals stay coherent, and the largest slowness
+#: in s/km worth a search. Tiny arrays see slow surface waves; wide ones only stay coherent for body waves.
+_SEISMIC = (
+    (0.12, (4.0, 16.0), 8.0),
+    (0.25, (4.0, 16.0), 1.5),
+    (1.5, (2.0, 6.0), 0.5),
+    (6.0, (2.0, 5.0), 0.4),
+    (15.0, (1.5, 4.0), 0.4),
+    (40.0, (0.5, 2.0), 0.4),
+    (150.0, (0.5, 2.0), 0.2),
+    (math.inf, (0.3, 1.0), 0.15),
+)
+_PRESSURE = ((0.5, (1.0, 5.0), 4.5), (math.inf, (0.5, 2.0), 4.5))
+
+_PRESETS_HZ = (
+    (0.02, 0.1), (0.05, 0.2), (0.1, 0.5), (0.3, 1.0), (0.5, 2.0), (1.0, 3.0), (1.0, 5.0), (1.5, 4.0),
+    (2.0, 5.0), (2.0, 6.0), (3.0, 6.0), (4.0, 8.0), (4.0, 16.0), (6.0, 12.0), (8.0, 16.0), (16.0, 40.0),
+)  # fmt: skip
+
+
+def _row(geometry: Geometry, pressure: bool) -> tuple[float, tuple[float, float], float]:
+    return next(row for row in (_PRESSURE if pressure else _SEISMIC) if geometry.aperture_km <= row[0])
+
+
+def default_band(recording: Recording) -> Band:
+    low_hz, high_hz = _row(recording.geometry, recording.is_pressure)[1]
+    top_hz = 0.4 * recording.sampling_rate_hz
+    return Band(low_hz, high_hz) if high_hz <= top_hz else Band(top_hz * low_hz / high_hz, top_hz)
+
+
+def default_max_slowness_s_per_km(geometry: Geometry, high_hz: float, pressure: bool = False) -> float:
+    # At long periods even a wide array is coherent for surface waves.
+    long_periods = high_hz * geometry.aperture_km <= 100
+    return max(_row(geometry, pressure)[2], 0.4 if long_periods else 0.0)
+
+
+def default_response_slowness_s_per_km(
+    geometry: Geometry, low_hz: float, high_hz: float, pressure: bool = False
+) -> float:
+    """The range of a slowness map, widened where the main lobe alone would fill it."""
+    lobe_s_per_km = 2 / ((low_hz + high_hz) * max(geometry.aperture_km, 1e-6))
+    wide_enough = min(float(f"{3 * lobe_s_per_km:.1g}"), 100.0)
+    return max(default_max_slowness_s_per_km(geometry, high_hz, pressure), wide_enough)
+
+
+def default_grid(
+    recording: Recording, band: Band, max_s_per_km: float | None = None, points: int | None = None
+) -> SlownessGrid:
+    """A grid for the recording and band, with whatever is given kept."""
+    high_hz = min(band.high_hz, recording.sampling_rate_hz / 2)
+    if max_s_per_km is None:
+        max_s_per_km = default_max_slowness_s_per_km(recording.geometry, high_hz, recording.is_pressure)
+    return SlownessGrid.resolving(recording.geometry, high_hz, max_s_per_km, points)
+
+
+def default_length_s(band: Band, pressure: bool = False) -> float:
+    """About four periods of the low corner, and at least the customary 3 s at regional frequencies."""
+    periods = 10 if pressure else 4 if band.low_hz <= 1 else 6
+    return float(f"{periods / band.low_hz:.2g}")
+
+
+def band_presets(sampling_rate_hz: float) -> tuple[Band, ...]:
+    return tuple(Band(low, high) for low, high in _PRESETS_HZ if high <= 0.4 * sampling_rate_hz)
+
+
+def strongest_window(filtered: Recording, length_s: float) -> Window:
+    """Where most channels are loudest: a first window for a recording without a known event."""
+    step = max(1, filtered.sample_count(length_s) // 4)
+    blocks = filtered.samples.shape[1] // step
+    if blocks < 8:
+        return Window(filtered.span.middle_s - length_s / 2, length_s).kept_inside(filtered.span)
+    levels = [np.abs(row[: blocks * step]).reshape(blocks, step).mean(axis=1) for row in filtered.samples]
+    # The median over channels ignores a spike on one.
+    level = np.convolve(np.median(np.nan_to_num(levels), axis=0), np.ones(4), "valid")
+    start_s = filtered.start_s + int(np.argmax(level)) * step / filtered.sampling_rate_hz
+    return Window(start_s, length_s).kept_inside(filtered.span)

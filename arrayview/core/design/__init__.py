@@ -1,0 +1,1 @@
+"""Array layouts and their response."""

@@ -1,0 +1,1 @@
+"""Events and the phases that Earth models predict for them."""

@@ -1,0 +1,48 @@
+"""A seismic event, and where it lies as seen from an array."""
+
+import math
+from dataclasses import dataclass
+
+from geographiclib.geodesic import Geodesic
+
+from arrayview.core.geometry import Place
+from arrayview.core.times import format_time
+
+
+@dataclass(frozen=True)
+class Event:
+    time_s: float
+    place: Place
+    depth_km: float | None = None
+    magnitude: float | None = None
+    magnitude_type: str = "M"
+    name: str = ""
+
+    @property
+    def key(self) -> str:
+        """Tells events apart, and finds the same one again after its file is read anew."""
+        return f"{format_time(self.time_s, 1)} {self.place.latitude:.2f} {self.place.longitude:.2f}"
+
+
+@dataclass(frozen=True)
+class Bearing:
+    distance_km: float
+    distance_deg: float
+    backazimuth_deg: float
+
+
+def bearing(array: Place, source: Place) -> Bearing:
+    """Kilometres and backazimuth on WGS84; degrees between geocentric latitudes, as travel-time tables want."""
+    distance_km, backazimuth_deg = array.towards(source)
+    first, second = _geocentric(array.latitude), _geocentric(source.latitude)
+    apart = math.radians(source.longitude - array.longitude)
+    across = math.hypot(
+        math.cos(second) * math.sin(apart),
+        math.cos(first) * math.sin(second) - math.sin(first) * math.cos(second) * math.cos(apart),
+    )
+    along = math.sin(first) * math.sin(second) + math.cos(first) * math.cos(second) * math.cos(apart)
+    return Bearing(distance_km, math.degrees(math.atan2(across, along)), backazimuth_deg)
+
+
+def _geocentric(latitude_deg: float) -> float:
+    return math.atan((1 - Geodesic.WGS84.f) ** 2 * math.tan(math.radians(latitude_deg)))

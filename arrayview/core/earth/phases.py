@@ -1,0 +1,105 @@
+"""Predicted phases from ObsPy's TauP, without ellipticity or station corrections."""
+
+import math
+import threading
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+from arrayview.core.earth.events import Bearing, Event, bearing
+from arrayview.core.errors import InputError
+from arrayview.core.geometry import Place
+from arrayview.core.slowness import KM_PER_DEG, Slowness
+
+MODELS = {"ak135": "ak135", "iasp91": "iasp91", "prem": "PREM"}
+LG_KM_PER_S = 3.5
+#: Depth assumed for an event that states none.
+DEFAULT_DEPTH_KM = 10.0
+
+_REGIONAL_DEG = 15.0
+_CRUST_KM = 35.0
+_TELESEISMIC = (
+    "p", "P", "Pdiff", "pP", "sP", "PcP", "PP", "ScP", "PcS", "PKiKP", "PKIKP", "PKP", "pPKIKP", "SKP", "PKKP",
+    "s", "S", "Sdiff", "sS", "ScS", "SKS", "SS",
+)  # fmt: skip
+
+# A TauPyModel must not be used by two threads at once.
+_TAUP_LOCK = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A predicted arrival at the reference point."""
+
+    name: str
+    time_s: float
+    slowness: Slowness
+
+
+@dataclass(frozen=True)
+class Prediction:
+    event: Event
+    model: str
+    bearing: Bearing
+    phases: tuple[Phase, ...]
+
+    def nearest(self, name: str, time_s: float) -> Phase | None:
+        """The phase of this name that is closest in time. A plain P or S stands for the first of its kind."""
+        named = [phase for phase in self.phases if phase.name == name]
+        if not named and name in ("P", "S"):
+            kinds = (name + "n", name + "g", name + "diff")
+            named = [phase for phase in self.phases if phase.name in kinds][:1]
+        return min(named, key=lambda phase: abs(phase.time_s - time_s), default=None)
+
+
+def predict(event: Event, array: Place, model: str = "ak135") -> Prediction:
+    if model not in MODELS:
+        raise InputError(f"There is no Earth model '{model}'. Choose from {', '.join(MODELS)}.")
+    where = bearing(array, event.place)
+    depth_km = DEFAULT_DEPTH_KM if event.depth_km is None else max(event.depth_km, 0.0)
+    if depth_km > 800:
+        raise InputError(f"The event's depth of {depth_km:g} km is below any earthquake. Is it in metres?")
+    phases = []
+    for name, travel_s, s_per_km in travel_times(model, depth_km, round(where.distance_deg, 4)):
+        slowness = Slowness.from_polar(where.backazimuth_deg, s_per_km)
+        phases.append(Phase(name, event.time_s + travel_s, slowness))
+    return Prediction(event, model, where, tuple(phases))
+
+
+@lru_cache(maxsize=256)
+def travel_times(model: str, depth_km: float, distance_deg: float) -> tuple[tuple[str, float, float], ...]:
+    """Name, travel time in s and slowness in s/km, by time. Negative slowness comes the long way round."""
+    in_crust = distance_deg < _REGIONAL_DEG and depth_km < _CRUST_KM
+    names = ("p", "P", "Pn", "Pg", "s", "S", "Sn", "Sg") if in_crust else _TELESEISMIC
+    with _TAUP_LOCK:
+        taup = _model(model)
+        arrivals = taup.get_travel_times(depth_km, distance_deg, names)
+        moho_km = taup.model.moho_depth
+    rows: list[tuple[str, float, float]] = []
+    for arrival in arrivals:
+        s_per_km = math.radians(arrival.ray_param) / KM_PER_DEG
+        name = arrival.name.upper() if len(arrival.name) == 1 else arrival.name
+        if in_crust:
+            name = name[0] + _crustal_suffix(taup, name[0], s_per_km, moho_km)
+        if arrival.purist_distance % 360 > 180:
+            s_per_km = -s_per_km
+        # Of a triplication only the first branch is kept, but PKP's two are phases in their own right.
+        if name == "PKP" or all(name != known for known, _, _ in rows):
+            rows.append((name, float(arrival.time), s_per_km))
+    if in_crust and distance_deg > 1:
+        rows = [row for row in rows if row[0] != "Sg"]
+        rows.append(("Lg", distance_deg * KM_PER_DEG / LG_KM_PER_S, 1 / LG_KM_PER_S))
+    return tuple(sorted(rows, key=lambda row: row[1]))
+
+
+def _crustal_suffix(taup: Any, wave: str, s_per_km: float, moho_km: float) -> str:
+    """The letter n for a ray fast enough to have run in the mantle, else g."""
+    below_moho = float(taup.model.s_mod.v_mod.evaluate_below(moho_km, wave.lower())[0])
+    return "n" if s_per_km * below_moho < 1.001 else "g"
+
+
+@cache
+def _model(name: str) -> Any:
+    from obspy.taup import TauPyModel
+
+    return TauPyModel(name)

@@ -1,0 +1,1 @@
+"""Slowness from waveforms (f-k, beampacking) and from picked times."""

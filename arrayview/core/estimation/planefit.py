@@ -1,0 +1,253 @@
+"""A plane wave through picked times, by weighted SVD (Bokelmann 1995; Schweitzer et al. 2002, 9.7.3)."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from arrayview.core.errors import InputError, listing, require_positive
+from arrayview.core.estimation.cautions import check_layout
+from arrayview.core.estimation.outliers import find_outliers
+from arrayview.core.estimation.uncertainty import is_excess, scatter_variance, variance_factor
+from arrayview.core.geometry import Geometry
+from arrayview.core.slowness import Estimate, Slowness, SlownessError
+from arrayview.core.types import Array, frozen
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """`elevation` solves for the vertical slowness too; a local velocity fixes it instead.
+
+    Singular values below `drop_below` times the largest are dropped. `robust` leaves outlying picks out.
+    """
+
+    elevation: bool = False
+    local_velocity_km_per_s: float | None = None
+    drop_below: float = 0.0
+    robust: bool = False
+
+    def __post_init__(self) -> None:
+        if self.local_velocity_km_per_s is not None:
+            require_positive(self.local_velocity_km_per_s, "The local velocity")
+            if self.elevation:
+                raise InputError("Either solve for the local velocity from elevations or fix it, not both.")
+        if not 0 <= self.drop_below < 1:
+            raise InputError("Singular values are dropped below a share of the largest, from 0 to under 1.")
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneWaveFit(Estimate):
+    """`time_s` is the wavefront's time at the reference point. Residuals are observed minus fitted.
+
+    The singular values are those of the weighted, centred site positions: the array's rms extent along
+    its principal axes. The first `rank` were used.
+    """
+
+    time_s: float
+    time_error_s: float | None
+    rms_s: float
+    stations: tuple[str, ...]
+    residuals_s: Array
+    used: Array
+    singular_values_km: tuple[float, ...]
+    rank: int
+    vertical_s_per_km: float | None
+    local_velocity_km_per_s: float | None
+    local_velocity_error_km_per_s: float | None
+    options: FitOptions
+    warnings: tuple[str, ...]
+
+    def times_at(self, geometry: Geometry) -> Array:
+        """When the fitted wavefront passes sites laid out about the same reference point."""
+        flat = replace(geometry, local_velocity_km_per_s=None)
+        return self.time_s + flat.delays_s(self.slowness) + (self.vertical_s_per_km or 0.0) * geometry.up_km
+
+
+@dataclass(frozen=True, eq=False)
+class _Solution:
+    """`vector` is east, north and perhaps vertical slowness. Variances are for unit weights."""
+
+    time_s: float
+    time_variance: float
+    vector: Array
+    covariance: Array
+    singular_values_km: Array
+    rank: int
+    dropped_axes: Array
+
+
+def fit_plane(
+    geometry: Geometry,
+    times_s: Array,
+    uncertainties_s: Array | None = None,
+    options: FitOptions | None = None,
+) -> PlaneWaveFit:
+    """Fit one time for each site. Without uncertainties, the errors come from the residuals alone."""
+    options = options or FitOptions()
+    times_s = np.asarray(times_s, dtype=float)
+    sigmas_s = np.ones(len(times_s)) if uncertainties_s is None else np.asarray(uncertainties_s, dtype=float)
+    if not (np.isfinite(times_s).all() and np.isfinite(sigmas_s).all() and (sigmas_s > 0).all()):
+        raise InputError("Each pick needs a time, and its uncertainty must be above zero.")
+    _check_sites(geometry, options)
+    # Small numbers keep their digits through the SVD.
+    base_s = float(np.median(times_s))
+    times_s = times_s - base_s
+    used = np.ones(len(times_s), dtype=bool)
+    warnings: list[str] = []
+    if options.robust:
+        used = _inliers(geometry, times_s, sigmas_s, uncertainties_s is not None, options, warnings)
+    kept = geometry.take(np.flatnonzero(used))
+    warnings += _check_sites(kept, options)
+    solution = _solve(kept, times_s[used], sigmas_s[used], options)
+    vertical = _vertical_s_per_km(solution.vector, options)
+    residuals_s = times_s - solution.time_s - _design(geometry, 2) @ solution.vector[:2]
+    residuals_s -= (vertical or 0.0) * geometry.up_km
+    freedom = int(used.sum()) - 1 - solution.rank
+    chi_squared = float(np.sum((residuals_s[used] / sigmas_s[used]) ** 2))
+    factor = _variance_factor(chi_squared, freedom, uncertainties_s is not None, warnings)
+    velocity, velocity_error = _local_velocity(solution, factor, options, warnings)
+    unresolved = (
+        solution.dropped_axes.size and np.linalg.norm(solution.dropped_axes[:, :2], axis=1).max() > 0.7
+    )
+    if unresolved:
+        warnings.append(
+            "A horizontal direction was dropped: this is only the slowness along the array's long axis."
+        )
+    return PlaneWaveFit(
+        slowness=Slowness(float(solution.vector[0]), float(solution.vector[1])),
+        error=None
+        if factor is None or unresolved
+        else SlownessError.from_matrix(factor * solution.covariance),
+        time_s=base_s + solution.time_s,
+        time_error_s=None if factor is None else math.sqrt(factor * solution.time_variance),
+        rms_s=float(np.sqrt(np.mean(residuals_s[used] ** 2))),
+        stations=geometry.codes,
+        residuals_s=frozen(residuals_s),
+        used=frozen(used, bool),
+        singular_values_km=tuple(solution.singular_values_km.tolist()),
+        rank=solution.rank,
+        vertical_s_per_km=vertical,
+        local_velocity_km_per_s=velocity,
+        local_velocity_error_km_per_s=velocity_error,
+        options=options,
+        warnings=tuple(warnings),
+    )
+
+
+def _check_sites(geometry: Geometry, options: FitOptions) -> list[str]:
+    cautions = check_layout(geometry, "picks")
+    needs_heights = options.elevation or options.local_velocity_km_per_s is not None
+    if needs_heights and (unknown := [site.code for site in geometry.sites if site.elevation_km is None]):
+        raise InputError(f"These sites have no elevation: {listing(unknown)}.")
+    if options.elevation and len(geometry) < 4:
+        raise InputError("The vertical slowness needs picks at four sites or more.")
+    return cautions
+
+
+def _design(geometry: Geometry, columns: int) -> Array:
+    """Delay for unit east, north and vertical slowness, taken from the one delay model."""
+    flat = replace(geometry, local_velocity_km_per_s=None)
+    return np.column_stack([*flat.delay_table_s(*np.eye(2)), geometry.up_km])[:, :columns]
+
+
+def _vertical_s_per_km(vector: Array, options: FitOptions) -> float | None:
+    if options.local_velocity_km_per_s is not None:
+        return math.sqrt(max(options.local_velocity_km_per_s**-2 - float(vector @ vector), 0.0))
+    return float(vector[2]) if options.elevation else None
+
+
+def _solve(geometry: Geometry, times_s: Array, sigmas_s: Array, options: FitOptions) -> _Solution:
+    design = _design(geometry, 3 if options.elevation else 2)
+    solution = _svd_solve(design, times_s, sigmas_s, options.drop_below)
+    if options.elevation and solution.singular_values_km[-1] < 1e-6 * solution.singular_values_km[0]:
+        raise InputError(
+            "The sites lie in one plane, so their elevations say nothing of the vertical slowness."
+        )
+    if options.local_velocity_km_per_s is not None:
+        # The incidence angle depends on the slowness being solved for.
+        for _ in range(12):
+            statics_s = (_vertical_s_per_km(solution.vector, options) or 0.0) * geometry.up_km
+            solution = _svd_solve(design, times_s - statics_s, sigmas_s, options.drop_below)
+    return solution
+
+
+def _svd_solve(design: Array, times_s: Array, sigmas_s: Array, drop_below: float) -> _Solution:
+    """Centring takes the origin time out, so singular values compare lengths with lengths only."""
+    weights = sigmas_s**-2
+    centre, mean_s = np.average(design, axis=0, weights=weights), np.average(times_s, weights=weights)
+    left, singular, axes = np.linalg.svd((design - centre) / sigmas_s[:, None], full_matrices=False)
+    rank = int(np.count_nonzero(singular > max(drop_below, 1e-12) * singular[0]))
+    inverse = axes[:rank].T / singular[:rank]
+    vector = inverse @ (left[:, :rank].T @ ((times_s - mean_s) / sigmas_s))
+    covariance = inverse @ inverse.T
+    return _Solution(
+        time_s=float(mean_s - centre @ vector),
+        time_variance=float(1 / weights.sum() + centre @ covariance @ centre),
+        vector=vector,
+        covariance=covariance,
+        singular_values_km=singular / math.sqrt(weights.sum()),
+        rank=rank,
+        dropped_axes=axes[rank:],
+    )
+
+
+def _inliers(
+    geometry: Geometry,
+    times_s: Array,
+    sigmas_s: Array,
+    stated: bool,
+    options: FitOptions,
+    warnings: list[str],
+) -> Array:
+    design = np.column_stack([np.ones(len(times_s)), _design(geometry, 3 if options.elevation else 2)])
+    needed = design.shape[1] + 2
+    if len(times_s) < needed:
+        warnings.append(f"An outlier can only be told with {needed} picks or more, so all were used.")
+        return np.ones(len(times_s), dtype=bool)
+    if options.local_velocity_km_per_s is not None:
+        vertical = _vertical_s_per_km(_solve(geometry, times_s, sigmas_s, options).vector, options)
+        times_s = times_s - (vertical or 0.0) * geometry.up_km
+    # No pick is an outlier for a misfit that its uncertainty, or rounding to a millisecond, explains.
+    outlying = find_outliers(
+        design / sigmas_s[:, None], times_s / sigmas_s, least_scale=1.0 if stated else 3e-4
+    )
+    if outlying.any():
+        warnings.append(
+            f"Left out as outlying: {listing([geometry.codes[i] for i in np.flatnonzero(outlying)])}."
+        )
+    return ~outlying
+
+
+def _variance_factor(chi_squared: float, freedom: int, stated: bool, warnings: list[str]) -> float | None:
+    if freedom == 0:
+        warnings.append("With so few picks the plane fits exactly, and a wrong pick cannot show.")
+    if not stated:
+        return scatter_variance(chi_squared, freedom) if freedom else None
+    if is_excess(chi_squared, freedom) and (ratio := math.sqrt(chi_squared / freedom)) > 3:
+        warnings.append(
+            f"The residuals are {ratio:.0f} times the picks' uncertainties; the errors allow for it."
+        )
+    return variance_factor(chi_squared, freedom)
+
+
+def _local_velocity(
+    solution: _Solution, factor: float | None, options: FitOptions, warnings: list[str]
+) -> tuple[float | None, float | None]:
+    vector = solution.vector
+    if not options.elevation:
+        if options.local_velocity_km_per_s is not None and _vertical_s_per_km(vector, options) == 0:
+            warnings.append("The wave is slower than the local velocity, so elevations were not used.")
+        return options.local_velocity_km_per_s, None
+    if solution.rank < 3:
+        warnings.append("With a singular value dropped, the local velocity is not resolved.")
+        return None, None
+    if vector[2] <= 0:
+        warnings.append("The fitted wave travels downward, so it gives no local velocity.")
+        return None, None
+    velocity = 1 / float(np.linalg.norm(vector))
+    if factor is None:
+        return velocity, None
+    error = velocity**3 * math.sqrt(factor * vector @ solution.covariance @ vector)
+    if error > 0.5 * velocity:
+        warnings.append("The relief is too small for these picks to fix the local velocity.")
+    return velocity, error

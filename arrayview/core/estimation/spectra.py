@@ -1,0 +1,120 @@
+"""Spectra of windows that follow a wavefront, and their beam power."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from arrayview.core.geometry import Geometry
+from arrayview.core.recording import Recording
+from arrayview.core.signal.shifting import aligned
+from arrayview.core.slowness import Slowness
+from arrayview.core.spans import Band, Window
+from arrayview.core.types import Array
+
+#: The share of a window that is tapered, both ends together.
+TAPERED = 0.2
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What a slowness estimator looks at. The recording is filtered to the band."""
+
+    recording: Recording
+    window: Window
+    band: Band
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """One row a frequency and one column a channel, in phase for a wave of the steering's slowness.
+
+    `values` are scaled so that the mean channel's squares sum to 1; `mean_power` is the mean square
+    that this stands for. `redundancy` is how many neighbouring frequencies carry the same noise.
+    """
+
+    values: Array
+    frequencies_hz: Array
+    steering: Slowness
+    mean_power: float
+    redundancy: float
+
+    @property
+    def relative_power(self) -> float:
+        """Of the beam at the steering itself."""
+        return float(np.sum(np.abs(self.values.mean(axis=1)) ** 2))
+
+
+@lru_cache(maxsize=8)
+def _taper(count: int) -> Array:
+    from_end = (np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5) / count
+    return (np.sin(np.pi * np.minimum(from_end / TAPERED, 0.5)) ** 2).astype(np.float32)
+
+
+def steered_spectra(scene: Scene, steering: Slowness) -> Spectra:
+    """Cut each channel's window where a wavefront of this slowness passes it. Gaps count as zeros."""
+    from scipy import fft
+
+    recording, band = scene.recording, scene.band
+    rows = np.nan_to_num(aligned(recording, scene.window, recording.geometry.delays_s(steering)), copy=False)
+    count = rows.shape[1]
+    taper = _taper(count)
+    # Padding keeps steered windows from wrapping onto themselves, and puts frequencies into a narrow band.
+    wanted = max(1.5 * count, 3 * recording.sampling_rate_hz / (band.high_hz - band.low_hz))
+    size = fft.next_fast_len(math.ceil(min(wanted, 2**20 + count)), real=True)
+    frequencies_hz = np.fft.rfftfreq(size, 1 / recording.sampling_rate_hz)
+    first = min(int(np.searchsorted(frequencies_hz, band.low_hz)), len(frequencies_hz) - 1)
+    in_band = slice(first, max(int(np.searchsorted(frequencies_hz, band.high_hz, "right")), first + 1))
+    scale = float(np.abs(rows).max()) or 1.0
+    values = fft.rfft(rows / np.float32(scale) * taper, size)[:, in_band].T
+    energy = float(np.sum(np.abs(values) ** 2)) / len(rows)
+    taper_energy = float(np.sum(taper**2))
+    return Spectra(
+        values / np.float32(math.sqrt(energy) or 1.0),
+        frequencies_hz[in_band],
+        steering,
+        mean_power=2 * energy * scale**2 / (size * taper_energy),
+        redundancy=size * float(np.sum(taper**4)) / taper_energy**2,
+    )
+
+
+def phase_factors(frequencies_hz: Array, delays_s: Array) -> Array:
+    """exp(2πi f τ) as complex64, with frequency along a new first axis."""
+    cycles = np.multiply.outer(frequencies_hz, delays_s)
+    angles = ((cycles - np.rint(cycles)) * (2 * np.pi)).astype(np.float32)
+    factors = np.empty(angles.shape, dtype=np.complex64)
+    np.cos(angles, out=factors.real)
+    np.sin(angles, out=factors.imag)
+    return factors
+
+
+def grid_factors(geometry: Geometry, frequencies_hz: Array, east: Array, north: Array) -> tuple[Array, Array]:
+    """The steering phases of a Cartesian grid in s/km, which part into an east and a north factor."""
+    return (
+        phase_factors(frequencies_hz, -np.outer(geometry.east_km, east)),
+        phase_factors(frequencies_hz, -np.outer(north, geometry.north_km)),
+    )
+
+
+def summed_power(values: Array, east_factors: Array, north_factors: Array) -> Array:
+    """Beam power summed over frequency (Rost & Thomas 2002, equation 27): a matrix product each."""
+    shape = north_factors.shape[1], east_factors.shape[2]
+    power = np.zeros((shape[0], 2 * shape[1]), dtype=np.float32)
+    block = max(1, 40_000 // (shape[0] * shape[1]))
+    for at in range(0, len(values), block):
+        part = slice(at, at + block)
+        beams = ((north_factors[part] * values[part, None, :]) @ east_factors[part]).view(np.float32)
+        beams *= beams
+        power += beams[0] if block == 1 else beams.sum(axis=0)
+    return (power[:, ::2] + power[:, 1::2]) / values.shape[1] ** 2
+
+
+def grid_power(values: Array, frequencies_hz: Array, geometry: Geometry, east: Array, north: Array) -> Array:
+    """`summed_power` on a grid, a few frequencies at a time to bound the memory."""
+    block = max(1, 2_000_000 // (len(geometry) * len(east)))
+    power = np.zeros((len(north), len(east)), dtype=np.float32)
+    for at in range(0, len(values), block):
+        part = slice(at, at + block)
+        power += summed_power(values[part], *grid_factors(geometry, frequencies_hz[part], east, north))
+    return power

@@ -1,0 +1,153 @@
+"""Where the sensors stand, and the one delay model."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from geographiclib.geodesic import Geodesic
+
+from arrayview.core.errors import InputError
+from arrayview.core.slowness import Slowness
+from arrayview.core.types import Array, frozen
+
+#: An array narrower than this share of its length resolves slowness along one axis only.
+NEARLY_LINEAR = 0.1
+
+
+@dataclass(frozen=True)
+class Place:
+    latitude: float
+    longitude: float
+
+    def towards(self, other: "Place") -> tuple[float, float]:
+        """Distance in km and azimuth in degrees of the WGS84 geodesic to another place."""
+        line = Geodesic.WGS84.Inverse(self.latitude, self.longitude, other.latitude, other.longitude)
+        return line["s12"] / 1000, line["azi1"] % 360
+
+    def moved(self, azimuth_deg: float, distance_km: float) -> "Place":
+        line = Geodesic.WGS84.Direct(self.latitude, self.longitude, azimuth_deg, distance_km * 1000)
+        return Place(line["lat2"], line["lon2"])
+
+
+@dataclass(frozen=True)
+class Site:
+    """One sensor: at a place on Earth, or at an east and north offset on a local grid.
+
+    The elevation is the sensor's own: ground elevation minus burial depth.
+    """
+
+    code: str
+    place: Place | None = None
+    offset_km: tuple[float, float] | None = None
+    elevation_km: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """Sites as east, north and up in km from a reference point.
+
+    `reference` is None on a local grid. With a local velocity, delays include elevation.
+    """
+
+    sites: tuple[Site, ...]
+    offsets_km: Array
+    reference: Place | None
+    local_velocity_km_per_s: float | None = None
+
+    @classmethod
+    def of(cls, sites: Sequence[Site], around: Sequence[Site] | None = None) -> Self:
+        """Lay sites out about the centroid of `around` (all sites unless given)."""
+        if not sites:
+            raise InputError("There are no sites with coordinates.")
+        around = around or sites
+        reference = None
+        if all(site.place for site in sites):
+            reference = _centroid([site.place for site in around if site.place])
+            horizontal = np.array([_offset_km(reference, site.place) for site in sites if site.place])
+        elif all(site.offset_km for site in sites):
+            horizontal = np.array([site.offset_km for site in sites], dtype=float)
+            horizontal -= np.mean([site.offset_km for site in around if site.offset_km], axis=0)
+        else:
+            raise InputError("Some sites are given in degrees and some as local offsets. Use one kind.")
+        known = [site.elevation_km for site in around if site.elevation_km is not None]
+        level_km = float(np.mean(known)) if known else 0.0
+        up = [0.0 if site.elevation_km is None else site.elevation_km - level_km for site in sites]
+        return cls(tuple(sites), frozen(np.column_stack([horizontal, up])), reference)
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    @property
+    def codes(self) -> tuple[str, ...]:
+        return tuple(site.code for site in self.sites)
+
+    @property
+    def east_km(self) -> Array:
+        return self.offsets_km[:, 0]
+
+    @property
+    def north_km(self) -> Array:
+        return self.offsets_km[:, 1]
+
+    @property
+    def up_km(self) -> Array:
+        return self.offsets_km[:, 2]
+
+    @cached_property
+    def radius_km(self) -> float:
+        """How far the farthest site is from the reference point."""
+        return float(np.hypot(self.east_km, self.north_km).max())
+
+    @cached_property
+    def aperture_km(self) -> float:
+        """The largest horizontal distance between two sites."""
+        points = self.east_km + 1j * self.north_km
+        return max(float(np.abs(points[i : i + 256, None] - points).max()) for i in range(0, len(self), 256))
+
+    @cached_property
+    def width_ratio(self) -> float:
+        """The layout's rms width over its rms length: 0 for a line, 1 for a ring."""
+        horizontal = self.offsets_km[:, :2] - self.offsets_km[:, :2].mean(axis=0)
+        spread = np.linalg.svd(horizontal, compute_uv=False)
+        return float(spread[1] / spread[0]) if len(spread) > 1 and spread[0] > 0 else 0.0
+
+    def take(self, indices: Sequence[int] | Array) -> Self:
+        """Some of the sites, about the same reference point."""
+        chosen = np.asarray(indices, dtype=int)
+        return replace(
+            self, sites=tuple(self.sites[i] for i in chosen), offsets_km=frozen(self.offsets_km[chosen])
+        )
+
+    def delays_s(self, slowness: Slowness) -> Array:
+        """Arrival time at each site minus that at the reference point."""
+        return self.delay_table_s(np.array(slowness.east_s_per_km), np.array(slowness.north_s_per_km))
+
+    def delay_table_s(self, east_s_per_km: Array, north_s_per_km: Array) -> Array:
+        """Delays for many slownesses, with sites along a new last axis (Schweitzer et al. 2002, eq. 9.4)."""
+        east, north = east_s_per_km[..., None], north_s_per_km[..., None]
+        delays_s = -east * self.east_km - north * self.north_km
+        if self.local_velocity_km_per_s is not None:
+            vertical_squared = self.local_velocity_km_per_s**-2 - east**2 - north**2
+            delays_s = delays_s + np.sqrt(np.maximum(vertical_squared, 0)) * self.up_km
+        return delays_s
+
+
+def _offset_km(reference: Place, place: Place) -> tuple[float, float]:
+    distance_km, azimuth_deg = reference.towards(place)
+    angle = math.radians(azimuth_deg)
+    return distance_km * math.sin(angle), distance_km * math.cos(angle)
+
+
+def _centroid(places: Sequence[Place]) -> Place:
+    """The mean of unit vectors, which knows no date line and no pole."""
+    if len(places) == 1:
+        return places[0]
+    latitude = np.radians([place.latitude for place in places])
+    longitude = np.radians([place.longitude for place in places])
+    x = np.mean(np.cos(latitude) * np.cos(longitude))
+    y = np.mean(np.cos(latitude) * np.sin(longitude))
+    z = np.mean(np.sin(latitude))
+    return Place(math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x)))

@@ -1,0 +1,159 @@
+"""An array's channels on one time grid."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from typing import Any, Self
+
+import numpy as np
+
+from arrayview.core.errors import InputError, listing
+from arrayview.core.geometry import Geometry
+from arrayview.core.spans import Window
+from arrayview.core.types import Array, frozen
+
+
+@dataclass(frozen=True)
+class Channel:
+    """`id` is NET.STA.LOC.CHA. Flags are single words, such as "dead", "clipped" or "gaps"."""
+
+    id: str
+    flags: tuple[str, ...] = ()
+
+    @property
+    def is_pressure(self) -> bool:
+        return is_pressure(self.id)
+
+
+def is_pressure(channel_id: str) -> bool:
+    """SEED's instrument code D marks barometers, microphones and hydrophones."""
+    code = channel_id.rsplit(".", 1)[-1].upper()
+    return len(code) == 3 and code[1] == "D"
+
+
+def matches(channel_id: str, patterns: Collection[str]) -> bool:
+    """Whether a glob fits NET.STA.LOC.CHA, in any letter case. A glob without dots may name the station."""
+    name = channel_id.upper()
+    station = name.split(".")[1] if "." in name else name
+    return any(
+        fnmatchcase(name, glob) or ("." not in glob and fnmatchcase(station, glob))
+        for glob in map(str.upper, patterns)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Samples as float32, one row a channel and NaN in gaps. Row i was recorded at `geometry.sites[i]`."""
+
+    samples: Array
+    start_s: float
+    sampling_rate_hz: float
+    channels: tuple[Channel, ...]
+    geometry: Geometry
+    unit: str = "counts"
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "samples", frozen(self.samples, np.float32))
+        if not len(self.samples) == len(self.channels) == len(self.geometry):
+            raise ValueError("A recording needs one row of samples and one site for each channel.")
+
+    def __repr__(self) -> str:
+        return f"<Recording of {len(self.channels)} channels at {self.sampling_rate_hz:g} Hz, {self.span}>"
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return tuple(channel.id for channel in self.channels)
+
+    @property
+    def span(self) -> Window:
+        return Window(self.start_s, self.samples.shape[1] / self.sampling_rate_hz)
+
+    @property
+    def is_pressure(self) -> bool:
+        return all(channel.is_pressure for channel in self.channels)
+
+    def position(self, time_s: float) -> float:
+        """A time as a fractional sample number."""
+        return (time_s - self.start_s) * self.sampling_rate_hz
+
+    def sample_count(self, length_s: float) -> int:
+        return max(1, round(length_s * self.sampling_rate_hz))
+
+    def take(self, indices: Sequence[int] | Array) -> Self:
+        """Some of the channels, about the same reference point."""
+        chosen = [int(i) for i in indices]
+        if chosen == list(range(len(self.channels))):
+            return self
+        return replace(
+            self,
+            samples=self.samples[chosen],
+            channels=tuple(self.channels[i] for i in chosen),
+            geometry=self.geometry.take(chosen),
+        )
+
+    def select(self, *patterns: str) -> Self:
+        """The channels that fit any of the globs, about their own centroid."""
+        indices = [i for i, channel in enumerate(self.channels) if matches(channel.id, patterns)]
+        if not indices:
+            raise InputError(f"No channel fits {' or '.join(patterns)}. There are {listing(self.ids)}.")
+        return self._recentred(indices)
+
+    def live(self) -> Self:
+        """The channels that are not dead, about their own centroid."""
+        indices = [i for i, channel in enumerate(self.channels) if "dead" not in channel.flags]
+        if not indices:
+            raise InputError(f"All channels are dead: {listing(self.ids)}.")
+        return self if len(indices) == len(self.channels) else self._recentred(indices)
+
+    def _recentred(self, indices: Sequence[int]) -> Self:
+        chosen = self.take(indices)
+        return replace(chosen, geometry=Geometry.of(chosen.geometry.sites))
+
+    def flipped(self, ids: Collection[str]) -> Self:
+        """With the polarity of these channels reversed."""
+        if not ids:
+            return self
+        signs = np.array([-1 if channel.id in ids else 1 for channel in self.channels], dtype=np.float32)
+        return replace(self, samples=self.samples * signs[:, None])
+
+    def cut(self, window: Window) -> Self:
+        """The samples that cover a window, as far as the recording does. Nothing is copied."""
+        first = max(0, math.floor(self.position(window.start_s)))
+        last = min(self.samples.shape[1], math.ceil(self.position(window.end_s)) + 1)
+        if last <= first:
+            raise self.outside_error(window)
+        return replace(
+            self, samples=self.samples[:, first:last], start_s=self.start_s + first / self.sampling_rate_hz
+        )
+
+    def require_inside(self, window: Window) -> None:
+        """Refuse a window that sticks out by more than its taper would hide."""
+        if self.span.overlap(window) is None:
+            raise self.outside_error(window)
+        if not self.span.padded(0.05 * window.length_s).covers(window):
+            raise InputError(
+                f"The window {window} reaches beyond the recording, which runs from {self.span}."
+            )
+
+    def outside_error(self, window: Window) -> InputError:
+        return InputError(f"The window {window} lies outside the recording, which runs from {self.span}.")
+
+    def to_obspy(self) -> Any:
+        """An ObsPy `Stream`, split at the gaps."""
+        from obspy import Stream
+
+        stream = Stream()
+        for channel, row in zip(self.channels, self.samples, strict=True):
+            stream += obspy_trace(channel.id, row, self.start_s, self.sampling_rate_hz).split()
+        return stream
+
+
+def obspy_trace(channel_id: str, samples: Array, start_s: float, sampling_rate_hz: float) -> Any:
+    """An ObsPy `Trace`, masked where the samples are NaN."""
+    from obspy import Trace, UTCDateTime
+
+    header = dict(zip(("network", "station", "location", "channel"), channel_id.split(".", 3), strict=True))
+    data = np.ma.masked_invalid(samples) if np.isnan(samples).any() else samples.copy()
+    return Trace(data, {**header, "starttime": UTCDateTime(start_s), "sampling_rate": sampling_rate_hz})

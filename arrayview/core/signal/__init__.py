@@ -1,0 +1,1 @@
+"""Filtering, sub-sample shifting and other work on single traces."""

@@ -1,0 +1,84 @@
+"""Band-pass filters that run on each stretch of data by itself, so that gaps do not ring."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from arrayview.core.errors import InputError
+from arrayview.core.recording import Recording
+from arrayview.core.spans import Band, Window
+from arrayview.core.types import Array, Progress, no_progress
+
+
+def runs(mask: Array) -> list[tuple[int, int]]:
+    """The first index and the end of each run of true values."""
+    if mask.all():
+        return [(0, len(mask))] if len(mask) else []
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
+def butterworth(band: Band, sampling_rate_hz: float) -> Array:
+    """Second-order sections. A high corner at or above the Nyquist frequency makes it a high-pass."""
+    from scipy.signal import butter
+
+    nyquist_hz = sampling_rate_hz / 2
+    if band.low_hz >= 0.98 * nyquist_hz:
+        raise InputError(f"The band {band} lies above the data's Nyquist frequency of {nyquist_hz:g} Hz.")
+    if band.high_hz >= 0.999 * nyquist_hz:
+        return butter(band.order, band.low_hz, "highpass", fs=sampling_rate_hz, output="sos")
+    return butter(band.order, [band.low_hz, band.high_hz], "bandpass", fs=sampling_rate_hz, output="sos")
+
+
+def bandpass(recording: Recording, band: Band | None, progress: Progress = no_progress) -> Recording:
+    """The recording in a band. Without one, only each channel's mean is removed."""
+    sections = None if band is None else butterworth(band, recording.sampling_rate_hz)
+    out = np.full(recording.samples.shape, np.nan, dtype=np.float32)
+    for index, row in enumerate(recording.samples):
+        progress(index / len(out))
+        present = ~np.isnan(row)
+        if band is None or sections is None:
+            out[index] = row - (row[present].mean(dtype=float) if present.any() else 0.0)
+            continue
+        pad = recording.sample_count(band.settling_s / 2)
+        for first, end in runs(present):
+            out[index, first:end] = _filter_run(row[first:end], sections, band.zero_phase, pad)
+    return replace(recording, samples=out)
+
+
+def _filter_run(run: Array, sections: Array, zero_phase: bool, pad: int) -> Array:
+    from scipy.signal import sosfilt
+
+    pad = min(pad, len(run) - 1)
+    # Point reflection continues value and slope, so the ends start no transient.
+    values = np.pad(run.astype(float), pad, mode="reflect", reflect_type="odd")
+    values -= values[0]
+    values = sosfilt(sections, values)
+    if zero_phase:
+        values = sosfilt(sections, values[::-1])[::-1]
+    return values[pad : pad + len(run)]
+
+
+def bandpass_around(recording: Recording, band: Band | None, window: Window) -> Recording:
+    """Filter only what a window needs. Inside it the values are those of filtering everything."""
+    return bandpass(recording.cut(window.padded(band.settling_s if band else 0.0)), band)
+
+
+def analytic(values: Array) -> Array:
+    """The analytic signal along the last axis, as complex64. Gaps count as zeros."""
+    from scipy import fft
+
+    count = values.shape[-1]
+    size = fft.next_fast_len(count + min(count, 256))
+    spectrum = fft.rfft(np.nan_to_num(values).astype(np.float32), size)
+    spectrum[..., 1 : (size + 1) // 2] *= 2
+    return fft.ifft(spectrum, size)[..., :count]
+
+
+def dominant_frequency_hz(values: Array, sampling_rate_hz: float) -> float | None:
+    """The power-weighted mean frequency of a stretch of trace; None where it is flat."""
+    centred = np.nan_to_num(values).astype(float)
+    power = np.abs(np.fft.rfft((centred - centred.mean()) * np.hanning(len(centred) + 2)[1:-1])) ** 2
+    if not power[1:].sum() > 0:
+        return None
+    return float(power @ np.fft.rfftfreq(len(centred), 1 / sampling_rate_hz) / power.sum())

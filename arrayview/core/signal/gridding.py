@@ -1,0 +1,125 @@
+"""Put pieces of waveform with any start and rate onto one time grid."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core.signal.filters import runs
+from arrayview.core.signal.shifting import interpolated, shifted
+from arrayview.core.spans import Window
+from arrayview.core.types import Array
+
+#: Pieces of a channel that meet within this share of a sample are one run of data.
+_JOIN_SAMPLES = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Evenly spaced samples of one channel, as a file holds them."""
+
+    start_s: float
+    sampling_rate_hz: float
+    samples: Array
+
+    @property
+    def end_s(self) -> float:
+        """The time of the last sample."""
+        return self.start_s + (len(self.samples) - 1) / self.sampling_rate_hz
+
+
+@dataclass(frozen=True)
+class TimeGrid:
+    start_s: float
+    sampling_rate_hz: float
+    count: int
+
+
+def common_rate_hz(rates_hz: Sequence[float]) -> float:
+    """The rate that most channels have, and the lowest of those if they tie. 19.99999 Hz counts as 20."""
+    counts = Counter(_nominal_hz(rate) for rate in rates_hz)
+    return min(counts, key=lambda rate: (-counts[rate], rate))
+
+
+def _nominal_hz(rate_hz: float) -> float:
+    rounded = float(f"{rate_hz:.4g}")
+    return rounded if abs(rounded / rate_hz - 1) < 2e-5 else rate_hz
+
+
+def choose_grid(channels: Sequence[Sequence[Piece]], within: Window | None = None) -> TimeGrid:
+    """The grid that spans all pieces and on which most channels need no interpolation."""
+    rate_hz = common_rate_hz([pieces[0].sampling_rate_hz for pieces in channels])
+    first_s = min(piece.start_s for pieces in channels for piece in pieces)
+    last_s = max(piece.end_s for pieces in channels for piece in pieces)
+    if within is not None:
+        first_s, last_s = max(first_s, within.start_s), min(last_s, within.end_s)
+    starts_s = [pieces[0].start_s for pieces in channels]
+    phases = [round((start_s - first_s) * rate_hz, 3) % 1 for start_s in starts_s]
+    usual = Counter(round(phase, 3) for phase in phases).most_common(1)[0][0]
+    anchor_s = starts_s[[round(phase, 3) for phase in phases].index(usual)]
+    start_s = anchor_s + math.ceil((first_s - anchor_s) * rate_hz - 1e-3) / rate_hz
+    return TimeGrid(start_s, rate_hz, max(1, math.floor((last_s - start_s) * rate_hz + 1e-3) + 1))
+
+
+def place_on_grid(pieces: Sequence[Piece], grid: TimeGrid, out: Array) -> None:
+    """Fill one channel's row, NaN where it has no data. Where pieces overlap, the earlier one counts."""
+    out[:] = np.nan
+    for piece in reversed(_joined(pieces)):
+        for first, end in runs(np.isfinite(piece.samples)):
+            start_s = piece.start_s + first / piece.sampling_rate_hz
+            _place_run(Piece(start_s, piece.sampling_rate_hz, piece.samples[first:end]), grid, out)
+
+
+def _joined(pieces: Sequence[Piece]) -> list[Piece]:
+    groups: list[list[Piece]] = []
+    next_s = math.nan
+    for piece in sorted(pieces, key=lambda piece: piece.start_s):
+        rate_hz = piece.sampling_rate_hz
+        if (
+            abs(piece.start_s - next_s) * rate_hz < _JOIN_SAMPLES
+            and rate_hz == groups[-1][0].sampling_rate_hz
+        ):
+            groups[-1].append(piece)
+        else:
+            groups.append([piece])
+            next_s = piece.start_s
+        next_s += len(piece.samples) / rate_hz
+    return [
+        Piece(
+            first.start_s, first.sampling_rate_hz, np.concatenate([first.samples, *(p.samples for p in rest)])
+        )
+        if rest
+        else first
+        for first, *rest in groups
+    ]
+
+
+def _place_run(run: Piece, grid: TimeGrid, out: Array) -> None:
+    first = max(0, math.ceil((run.start_s - grid.start_s) * grid.sampling_rate_hz - 1e-3))
+    end = min(grid.count, math.floor((run.end_s - grid.start_s) * grid.sampling_rate_hz + 1e-3) + 1)
+    if end <= first:
+        return
+    step = run.sampling_rate_hz / grid.sampling_rate_hz
+    position = (grid.start_s - run.start_s) * run.sampling_rate_hz + first * step
+    samples = run.samples.astype(np.float32)
+    if abs(step - 1) * (end - first) < 1e-3:
+        if abs(position - round(position)) < 2e-3:
+            position = round(position)
+        out[first:end] = shifted(samples, position, end - first)
+        return
+    if step > 1.01:
+        samples = _without_aliases(samples, step)
+    out[first:end] = interpolated(
+        samples, np.clip(position + step * np.arange(end - first), 0, len(samples) - 1)
+    )
+
+
+def _without_aliases(samples: Array, step: float) -> Array:
+    """A zero-phase low-pass, flat to 0.8 of the new Nyquist frequency."""
+    from scipy.signal import firwin, oaconvolve
+
+    half = math.ceil(24 * step)
+    kernel = firwin(2 * half + 1, 0.9 / step, window=("kaiser", 7.2))
+    return oaconvolve(np.pad(samples.astype(float), half, mode="edge"), kernel, "valid").astype(np.float32)

@@ -1,0 +1,123 @@
+"""The one sub-sample shifter: a Kaiser-windowed sinc.
+
+It is exact at whole samples and errs by less than 0.1 % up to 0.8 of the Nyquist frequency.
+Values in a gap, or beyond the ends, are NaN.
+"""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from arrayview.core.recording import Recording
+from arrayview.core.spans import Window
+from arrayview.core.types import Array
+
+HALF_WIDTH = 12
+_TAPS = np.arange(1 - HALF_WIDTH, HALF_WIDTH + 1)
+_PHASES = 4096
+
+
+def _kernel_table() -> Array:
+    distance = _TAPS - np.arange(_PHASES)[:, None] / _PHASES
+    radii = np.linspace(0, 1, 1025)
+    window = np.interp(np.abs(distance) / HALF_WIDTH, radii, np.i0(7.2 * np.sqrt(1 - radii**2)))
+    kernels = np.sinc(distance) * window
+    kernels[0] = _TAPS == 0
+    return (kernels / kernels.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+_KERNELS = _kernel_table()
+
+
+def _split(positions: Array) -> tuple[Array, Array]:
+    """Fractional sample numbers as a whole sample and a row of the kernel table."""
+    return np.divmod(np.rint(np.asarray(positions) * _PHASES).astype(np.int64), _PHASES)
+
+
+def padded_slice(row: Array, first: int, count: int) -> Array:
+    """`count` samples from `first` on along the last axis, NaN beyond the ends."""
+    if first >= 0 and first + count <= row.shape[-1]:
+        return row[..., first : first + count]
+    out = np.full((*row.shape[:-1], count), np.nan, dtype=row.dtype)
+    low, high = max(first, 0), min(first + count, row.shape[-1])
+    if high > low:
+        out[..., low - first : high - first] = row[..., low:high]
+    return out
+
+
+def _support(row: Array, first: int, count: int) -> Array:
+    """The samples that the kernel needs for `count` values, with each run of data held a little into
+    the gaps beside it, so that a gap does not grow by the kernel's width."""
+    support = padded_slice(row, first + 1 - HALF_WIDTH, count + 2 * HALF_WIDTH - 1)
+    missing = np.isnan(support)
+    if not missing.any() or missing.all():
+        return support
+    known = np.flatnonzero(~missing)
+    return np.interp(np.arange(len(support)), known, support[known]).astype(row.dtype)
+
+
+def shifted(row: Array, position: float, count: int) -> Array:
+    """`count` values of one trace, a sample apart, from a fractional sample number on."""
+    whole, phase = divmod(round(position * _PHASES), _PHASES)
+    if phase == 0:
+        return padded_slice(row, whole, count).copy()
+    values = np.correlate(_support(row, whole, count), _KERNELS[phase])
+    missing = np.isnan(padded_slice(row, whole, count + 1))
+    values[missing[:-1] | missing[1:]] = np.nan
+    return values
+
+
+def shifted_rows(samples: Array, positions: Array, count: int) -> Array:
+    """`shifted` for every channel, each from its own position."""
+    whole, phase = _split(positions)
+    width = count + 2 * HALF_WIDTH - 1
+    first = whole + 1 - HALF_WIDTH
+    if count <= 512 and first.min() >= 0 and first.max() + width <= samples.shape[1]:
+        support = sliding_window_view(samples, width, axis=1)[np.arange(len(samples)), first]
+        if not np.isnan(support).any():
+            taps = sliding_window_view(support, count, axis=1)
+            return np.einsum("ckt,ck->ct", taps, _KERNELS[phase])
+    return np.array([shifted(row, at, count) for row, at in zip(samples, positions, strict=True)])
+
+
+def aligned(recording: Recording, window: Window, delays_s: Array) -> Array:
+    """Each channel's samples in the window, which comes later by that channel's delay."""
+    positions = recording.position(window.start_s) + delays_s * recording.sampling_rate_hz
+    return shifted_rows(recording.samples, positions, recording.sample_count(window.length_s))
+
+
+def oversampled(row: Array, first: int, count: int, factor: int) -> Array:
+    """A trace at `factor` fractions of a sample: element [k, i] lies at `first + i + k / factor`.
+
+    Each row is contiguous, so a delayed copy of the trace is a plain slice.
+    """
+    taps = np.ascontiguousarray(sliding_window_view(_support(row, first, count), count))
+    values = _KERNELS[_split(np.arange(factor) / factor)[1]] @ taps
+    missing = np.isnan(padded_slice(row, first, count + 1))
+    if missing.any():
+        values[0, missing[:-1]] = np.nan
+        values[1:, missing[:-1] | missing[1:]] = np.nan
+    return values
+
+
+def interpolated(row: Array, positions: Array) -> Array:
+    """One trace at any ascending fractional sample numbers."""
+    whole, phase = _split(positions)
+    first, count = int(whole[0]), int(whole[-1] - whole[0]) + 1
+    taps = sliding_window_view(_support(row, first, count), len(_TAPS))
+    values = np.empty(len(whole), dtype=np.float32)
+    for at in range(0, len(whole), 65536):
+        part = slice(at, at + 65536)
+        values[part] = np.einsum("ik,ik->i", taps[whole[part] - first], _KERNELS[phase[part]])
+    missing = np.isnan(padded_slice(row, first, count + 1))
+    values[missing[whole - first] | (missing[whole - first + 1] & (phase > 0))] = np.nan
+    return values
+
+
+def vertex(before: float, at: float, after: float) -> float:
+    """Where the parabola through three equally spaced values turns, in steps from the middle one."""
+    curvature = before - 2 * at + after
+    if not math.isfinite(curvature) or curvature == 0:
+        return 0.0
+    return float(np.clip(0.5 * (before - after) / curvature, -1, 1))

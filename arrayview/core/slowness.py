@@ -1,0 +1,114 @@
+"""The horizontal slowness vector, its errors and its units."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from arrayview.core.errors import InputError
+
+KM_PER_DEG = 111.195
+
+
+@dataclass(frozen=True)
+class Slowness:
+    """A horizontal slowness vector that points from the array toward the source."""
+
+    east_s_per_km: float = 0.0
+    north_s_per_km: float = 0.0
+
+    @classmethod
+    def from_polar(cls, backazimuth_deg: float, s_per_km: float) -> Self:
+        """A negative slowness points to the opposite side."""
+        if not (math.isfinite(backazimuth_deg) and math.isfinite(s_per_km)):
+            raise InputError("Backazimuth and slowness must be finite numbers.")
+        angle = math.radians(backazimuth_deg)
+        return cls(s_per_km * math.sin(angle), s_per_km * math.cos(angle))
+
+    @property
+    def s_per_km(self) -> float:
+        return math.hypot(self.east_s_per_km, self.north_s_per_km)
+
+    @property
+    def s_per_deg(self) -> float:
+        return self.s_per_km * KM_PER_DEG
+
+    @property
+    def is_zero(self) -> bool:
+        """True for a vertical wave, allowing for rounding."""
+        return self.s_per_km < 1e-7
+
+    @property
+    def velocity_km_per_s(self) -> float | None:
+        """Apparent velocity; None at zero slowness."""
+        return None if self.is_zero else 1 / self.s_per_km
+
+    @property
+    def backazimuth_deg(self) -> float | None:
+        """Clockwise from north, in [0, 360); None at zero slowness."""
+        if self.is_zero:
+            return None
+        # Rounded first, so that a hair west of north does not come out as 360.
+        return round(math.degrees(math.atan2(self.east_s_per_km, self.north_s_per_km)), 9) % 360
+
+
+@dataclass(frozen=True)
+class SlownessError:
+    """The covariance of a slowness vector's components, in (s/km)²."""
+
+    east_variance: float
+    north_variance: float
+    covariance: float
+
+    @classmethod
+    def from_matrix(cls, matrix: np.ndarray) -> Self:
+        return cls(float(matrix[0, 0]), float(matrix[1, 1]), float(matrix[0, 1]))
+
+    def along_s_per_km(self, azimuth_deg: float) -> float:
+        """One standard deviation of the component along an azimuth."""
+        east, north = math.sin(math.radians(azimuth_deg)), math.cos(math.radians(azimuth_deg))
+        variance = (
+            east**2 * self.east_variance + north**2 * self.north_variance + 2 * east * north * self.covariance
+        )
+        return math.sqrt(max(variance, 0.0))
+
+    def ellipse(self, sigmas: float, points: int = 73) -> np.ndarray:
+        """The outline at so many standard deviations, as rows of east and north offsets in s/km."""
+        matrix = [[self.east_variance, self.covariance], [self.covariance, self.north_variance]]
+        variances, axes = np.linalg.eigh(matrix)
+        angles = np.linspace(0, 2 * np.pi, points)
+        circle = np.column_stack([np.cos(angles), np.sin(angles)])
+        return sigmas * (circle * np.sqrt(np.maximum(variances, 0))) @ axes.T
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A slowness with its errors, where they are known. An error is one standard deviation."""
+
+    slowness: Slowness
+    error: SlownessError | None
+
+    @property
+    def slowness_error_s_per_km(self) -> float | None:
+        if self.error is None:
+            return None
+        return self.error.along_s_per_km(self.slowness.backazimuth_deg or 0.0)
+
+    @property
+    def backazimuth_error_deg(self) -> float | None:
+        backazimuth_deg = self.slowness.backazimuth_deg
+        if self.error is None or backazimuth_deg is None:
+            return None
+        across = self.error.along_s_per_km(backazimuth_deg + 90)
+        return min(math.degrees(across / self.slowness.s_per_km), 180.0)
+
+    @property
+    def velocity_error_km_per_s(self) -> float | None:
+        error = self.slowness_error_s_per_km
+        return None if error is None or self.slowness.is_zero else error / self.slowness.s_per_km**2
+
+
+def angle_difference_deg(first_deg: float, second_deg: float) -> float:
+    """First minus second, the short way round, in [-180, 180)."""
+    return (first_deg - second_deg + 180) % 360 - 180

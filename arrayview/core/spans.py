@@ -1,0 +1,84 @@
+"""Stretches of time and of frequency."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from arrayview.core.errors import InputError, require_positive
+from arrayview.core.times import format_time
+
+
+@dataclass(frozen=True)
+class Window:
+    """A stretch of time at the array's reference point."""
+
+    start_s: float
+    length_s: float
+
+    def __post_init__(self) -> None:
+        require_positive(self.length_s, "The window's length")
+        if not abs(self.start_s) < 6e10:
+            raise InputError("The window's start is not a time.")
+
+    @classmethod
+    def between(cls, start_s: float, end_s: float) -> Self:
+        if not end_s > start_s:
+            raise InputError("The end must lie after the start.")
+        return cls(start_s, end_s - start_s)
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.length_s
+
+    @property
+    def middle_s(self) -> float:
+        return self.start_s + self.length_s / 2
+
+    def padded(self, margin_s: float) -> "Window":
+        return Window(self.start_s - margin_s, self.length_s + 2 * margin_s)
+
+    def holds(self, time_s: float) -> bool:
+        return self.start_s <= time_s <= self.end_s
+
+    def covers(self, other: "Window") -> bool:
+        return self.start_s <= other.start_s + 1e-6 and other.end_s <= self.end_s + 1e-6
+
+    def overlap(self, other: "Window") -> "Window | None":
+        start_s, end_s = max(self.start_s, other.start_s), min(self.end_s, other.end_s)
+        return Window.between(start_s, end_s) if end_s > start_s else None
+
+    def kept_inside(self, bounds: "Window") -> "Window":
+        """Moved, and shortened if need be, to lie within the bounds."""
+        length_s = min(self.length_s, bounds.length_s)
+        return Window(min(max(self.start_s, bounds.start_s), bounds.end_s - length_s), length_s)
+
+    def __str__(self) -> str:
+        return f"{format_time(self.start_s, 1)} to {format_time(self.end_s, 1)}"
+
+
+@dataclass(frozen=True)
+class Band:
+    """A Butterworth pass band. Zero-phase runs the filter forward and backward."""
+
+    low_hz: float
+    high_hz: float
+    zero_phase: bool = True
+    order: int = 4
+
+    def __post_init__(self) -> None:
+        require_positive(self.low_hz, "The band's low corner")
+        require_positive(self.high_hz, "The band's high corner")
+        if self.high_hz <= self.low_hz:
+            raise InputError(f"The band's low corner must lie below its high corner, not at {self}.")
+
+    @property
+    def centre_hz(self) -> float:
+        return math.sqrt(self.low_hz * self.high_hz)
+
+    @property
+    def settling_s(self) -> float:
+        """How long the filter rings, to about a millionth."""
+        return 4 * self.order / min(self.low_hz, self.high_hz - self.low_hz)
+
+    def __str__(self) -> str:
+        return f"{self.low_hz:g}–{self.high_hz:g} Hz"

@@ -1,0 +1,58 @@
+"""Read events from QuakeML, or from any other catalogue format that ObsPy knows."""
+
+import io
+from collections.abc import Iterable
+from typing import Any
+
+from arrayview.core.earth.events import Event
+from arrayview.core.errors import InputError
+from arrayview.core.geometry import Place
+from arrayview.io.files import File, Kind, PathLike, walk
+from arrayview.io.obspy_access import obspy_guard
+
+
+def read_event_file(file: File, warnings: list[str]) -> list[Event]:
+    import obspy
+
+    known = "QUAKEML" if file.kind() is Kind.EVENT_XML else None
+    with obspy_guard(file.name, "read as an event file"):
+        try:
+            catalogue = obspy.read_events(io.BytesIO(file.read_bytes()), format=known)
+        except TypeError:
+            if known:
+                raise
+            raise InputError(f"{file.name}: this is not QuakeML or another known event format.") from None
+    events = [event for item in catalogue if (event := _event(item))]
+    if missing := len(catalogue) - len(events):
+        warnings.append(
+            f"{file.name}: {missing} of its events have no origin time or place and were left out."
+        )
+    return events
+
+
+def read_event_files(paths: Iterable[PathLike], warnings: list[str]) -> list[Event]:
+    events = []
+    for file in walk(paths):
+        if file.named or (file.path.stat().st_size and file.kind() is Kind.EVENT_XML):
+            events += read_event_file(file, warnings)
+    return events
+
+
+def _event(item: Any) -> Event | None:
+    origin = _preferred(item.origins, item.preferred_origin_id)
+    if origin is None or None in (origin.time, origin.latitude, origin.longitude):
+        return None
+    magnitude = _preferred(item.magnitudes, item.preferred_magnitude_id)
+    return Event(
+        float(origin.time),
+        Place(float(origin.latitude), float(origin.longitude)),
+        depth_km=None if origin.depth is None else origin.depth / 1000,
+        magnitude=magnitude.mag if magnitude else None,
+        magnitude_type=(magnitude.magnitude_type if magnitude else None) or "M",
+        name=next((note.text for note in item.event_descriptions if note.text), ""),
+    )
+
+
+def _preferred(items: list[Any], preferred_id: Any) -> Any:
+    """Looked up in the event itself: ObsPy's global register of ids mixes up files that reuse them."""
+    return next((item for item in items if item.resource_id == preferred_id), items[0] if items else None)

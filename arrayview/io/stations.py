@@ -1,0 +1,141 @@
+"""Read station files of any supported kind."""
+
+import io
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from arrayview.core.errors import InputError, listing
+from arrayview.core.geometry import Geometry, Place, Site
+from arrayview.core.recording import matches
+from arrayview.io.files import File, Kind, PathLike, walk
+from arrayview.io.obspy_access import obspy_guard
+from arrayview.io.station_book import Entry, StationBook, site_codes
+from arrayview.io.station_tables import parse_station_table
+from arrayview.io.tables import NoHeader
+from arrayview.io.text import read_text
+
+
+def read_station_file(file: File, columns: Sequence[str] | None = None) -> list[Entry]:
+    kind = file.kind()
+    if kind is Kind.EVENT_XML:
+        raise NoHeader(f"{file.name}: this is an event file, not a station file.")
+    if kind is Kind.TEXT and not (text := read_text(file)).lstrip().startswith("<"):
+        return parse_station_table(file.name, text, columns)
+    import obspy
+
+    formats = {Kind.STATION_XML: "STATIONXML", Kind.SEED_VOLUME: "SEED"}
+    with obspy_guard(file.name, "read as a station file"):
+        try:
+            inventory = obspy.read_inventory(io.BytesIO(file.read_bytes()), format=formats.get(kind))
+        except TypeError:
+            if kind in formats:
+                raise
+            raise NoHeader(
+                f"{file.name}: this is not StationXML, dataless SEED or a station table."
+            ) from None
+    return inventory_entries(inventory, file.name)
+
+
+def read_station_files(paths: Iterable[PathLike], columns: Sequence[str] | None = None) -> list[Entry]:
+    """From files and folders. Whatever else a folder holds is passed over."""
+    entries: list[Entry] = []
+    for path in paths:
+        before = len(entries)
+        for file in walk([path]):
+            try:
+                if file.named or file.path.stat().st_size:
+                    entries += read_station_file(file, columns if file.named else None)
+            except NoHeader:
+                if file.named:
+                    raise
+        if len(entries) == before:
+            raise InputError(f"{path}: holds no station coordinates.")
+    return entries
+
+
+def inventory_entries(inventory: Any, source: str) -> list[Entry]:
+    entries = []
+    for network in inventory:
+        for station in network:
+            entries.append(_entry(network.code, station, station, source))
+            for channel in station:
+                sensitivity = channel.response.instrument_sensitivity if channel.response else None
+                entries.append(
+                    replace(
+                        _entry(network.code, station, channel, source),
+                        location=channel.location_code.strip().replace("--", ""),
+                        channel=channel.code,
+                        counts_per_unit=(sensitivity.value or None) if sensitivity else None,
+                        unit=(sensitivity.input_units or "") if sensitivity else "",
+                        azimuth_deg=None if channel.azimuth is None else float(channel.azimuth),
+                        dip_deg=None if channel.dip is None else float(channel.dip),
+                    )
+                )
+    return entries
+
+
+def _entry(network: str, station: Any, node: Any, source: str) -> Entry:
+    # Some writers leave a channel's position at 0, 0 and mean the station's.
+    located = node if node.latitude or node.longitude else station
+    elevation_m = float(located.elevation)
+    # By the standard a channel's elevation is the sensor's; many files repeat the ground's instead.
+    if elevation_m == float(station.elevation):
+        elevation_m -= float(getattr(node, "depth", None) or 0.0)
+    place = Place(float(located.latitude), float(located.longitude))
+    return Entry(
+        Site(station.code, place, elevation_km=elevation_m / 1000 if abs(elevation_m) < 12_000 else None),
+        source,
+        network,
+        start_s=float(node.start_date) if node.start_date else -math.inf,
+        end_s=float(node.end_date) if node.end_date else math.inf,
+    )
+
+
+def layout(
+    book: StationBook, select: Sequence[str] = (), exclude: Sequence[str] = (), time_s: float | None = None
+) -> tuple[Geometry, list[str]]:
+    """The sites of a station book without any waveforms, and warnings."""
+    ids = [channel_id for channel_id in book.channel_ids() if is_selected(channel_id, select, exclude)]
+    if not ids:
+        raise InputError(f"No station fits the selection. There are {listing(book.channel_ids())}.")
+    with_channels = {tuple(name.split(".")[:2]) for name in ids if not name.endswith(".*")}
+    ids = [name for name in ids if not name.endswith(".*") or tuple(name.split(".")[:2]) not in with_channels]
+    sites: dict[tuple[str, Site], str] = {}
+    warnings: dict[str, None] = {}
+    for channel_id in ids:
+        found = book.find(channel_id, time_s)
+        if found.entry:
+            sites.setdefault(
+                (channel_id.split(".")[0], replace(found.entry.site, elevation_km=None)), channel_id
+            )
+        if found.warning:
+            warnings[found.warning] = None
+    chosen = list(sites.values())
+    entries = [book.find(channel_id, time_s).entry for channel_id in chosen]
+    named = [replace(e.site, code=code) for e, code in zip(entries, site_codes(chosen), strict=True) if e]
+    if not named and warnings:
+        raise InputError(" ".join(warnings))
+    return Geometry.of(named), list(warnings)
+
+
+def is_selected(channel_id: str, select: Sequence[str], exclude: Sequence[str]) -> bool:
+    """For ids from tables, which may lack the network and have "*" as their channel."""
+    return (not select or _may_match(channel_id, select)) and not _may_match(channel_id, exclude)
+
+
+def _may_match(channel_id: str, patterns: Sequence[str]) -> bool:
+    """A table without networks or channels is not ruled out by the parts of a glob that name them."""
+    if matches(channel_id, patterns):
+        return True
+    own = channel_id.split(".", 3)
+    for parts in (pattern.split(".") for pattern in patterns):
+        if 2 <= len(parts) <= 4 and parts[1] not in ("*", ""):
+            parts += ["*"] * (4 - len(parts))
+            loose = ["*" if not own[0] else parts[0], parts[1], *(parts[2:] if own[3] != "*" else ["*", "*"])]
+            if own[2]:
+                loose[2] = parts[2]
+            if matches(channel_id, [".".join(loose)]):
+                return True
+    return False

@@ -1,0 +1,101 @@
+"""Write results. A file appears whole or not at all."""
+
+import csv
+import math
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from arrayview.core.beams.beam import Beam
+from arrayview.core.beams.vespagram import Vespagram
+from arrayview.core.errors import InputError
+from arrayview.core.estimation.maps import SlownessMap
+from arrayview.core.times import format_iso
+from arrayview.io.files import PathLike
+from arrayview.io.obspy_access import obspy_guard
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A table to export. The rows may be produced only as they are written."""
+
+    header: Sequence[str]
+    rows: Iterable[Sequence[object]]
+
+
+@contextmanager
+def atomic(path: PathLike) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` once it has been written in full."""
+    target = Path(path)
+    scratch = target.parent / f".{target.stem}.{os.getpid()}.part{target.suffix}"
+    try:
+        scratch.touch()
+        try:
+            yield scratch
+            with scratch.open("rb+") as stream:
+                os.fsync(stream.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror or error}.") from error
+
+
+def csv_cell(value: object) -> object:
+    """Text that a spreadsheet would run as a formula gets an apostrophe; NaN and None are left blank."""
+    if isinstance(value, str):
+        return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    if isinstance(value, float | np.floating):
+        return "" if math.isnan(value) else f"{value:.8g}"
+    return "" if value is None else value
+
+
+def write_csv(path: PathLike, numbers: Numbers) -> None:
+    with atomic(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(map(csv_cell, numbers.header))
+        writer.writerows(map(csv_cell, row) for row in numbers.rows)
+
+
+def write_beam(path: PathLike, beam: Beam, warnings: list[str]) -> None:
+    """SAC if the name ends in .sac, else miniSEED."""
+    trace = beam.to_obspy()
+    stream = trace.split()
+    if not stream:
+        raise InputError("No channel has data in the beam's window.")
+    as_sac = Path(path).suffix.lower() == ".sac"
+    if as_sac and len(stream) > 1:
+        warnings.append("SAC cannot hold gaps, so the beam's gaps were written as zeros.")
+        stream.merge(fill_value=0)
+    with atomic(path) as scratch, obspy_guard(str(path), "written"):
+        stream.write(str(scratch), format="SAC" if as_sac else "MSEED")
+
+
+def map_numbers(power: SlownessMap) -> Numbers:
+    axis = power.grid.axis_s_per_km
+    rows, columns = np.nonzero(power.grid.radii_s_per_km() <= power.grid.max_s_per_km)
+    values = zip(axis[columns], axis[rows], power.power[rows, columns], strict=True)
+    return Numbers(("east_s_per_km", "north_s_per_km", "relative_power"), values)
+
+
+def vespagram_numbers(vespagram: Vespagram) -> Numbers:
+    """A row for each time and a column for each beam."""
+    unit = "s/km" if vespagram.sweep.over == "slowness" else "deg"
+    header = ("time", *(f"at {value:.6g} {unit}" for value in vespagram.sweep.values))
+    rows = zip(vespagram.times_s, vespagram.amplitudes.T, strict=True)
+    return Numbers(header, ((format_iso(time_s), *values) for time_s, values in rows))
+
+
+def write_vespagram(path: PathLike, vespagram: Vespagram) -> None:
+    """CSV if the name ends in .csv, else NumPy's NPZ."""
+    if Path(path).suffix.lower() == ".csv":
+        write_csv(path, vespagram_numbers(vespagram))
+        return
+    axis = "slowness_s_per_km" if vespagram.sweep.over == "slowness" else "backazimuth_deg"
+    arrays = {"amplitudes": vespagram.amplitudes, "times_s": vespagram.times_s, axis: vespagram.sweep.values}
+    with atomic(path) as scratch, scratch.open("wb") as stream:
+        np.savez(stream, allow_pickle=False, **arrays)

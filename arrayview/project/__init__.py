@@ -1,0 +1,1 @@
+"""The analyst's work: picks, arrivals and settings, with undo, in one SQLite file."""

@@ -1,0 +1,35 @@
+"""Turn a measurement into an arrival record, and compare it with a prediction."""
+
+from dataclasses import replace
+
+from arrayview.core.earth.phases import Prediction
+from arrayview.core.slowness import Estimate, angle_difference_deg
+from arrayview.project.records import Arrival
+
+
+def slowness_fields(estimate: Estimate) -> dict[str, float]:
+    """An estimate as the fields of an `Arrival`."""
+    return {**vars(estimate.slowness), **(vars(estimate.error) if estimate.error else {})}
+
+
+def with_residuals(arrival: Arrival, prediction: Prediction | None) -> Arrival:
+    """Observed minus predicted, against the phase of the same name that is nearest in time."""
+    arrival = replace(
+        arrival, time_residual_s=None, backazimuth_residual_deg=None, slowness_residual_s_per_km=None
+    )
+    if prediction is None:
+        return replace(arrival, event_key=None, model=None)
+    arrival = replace(arrival, event_key=prediction.event.key, model=prediction.model)
+    phase = prediction.nearest(arrival.phase, arrival.time_s)
+    if phase is None:
+        return arrival
+    observed = arrival.estimate.slowness
+    bearings = observed.backazimuth_deg, phase.slowness.backazimuth_deg
+    return replace(
+        arrival,
+        time_residual_s=arrival.time_s - phase.time_s,
+        backazimuth_residual_deg=None
+        if bearings[0] is None or bearings[1] is None
+        else angle_difference_deg(bearings[0], bearings[1]),
+        slowness_residual_s_per_km=observed.s_per_km - phase.slowness.s_per_km,
+    )

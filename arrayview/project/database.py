@@ -1,0 +1,129 @@
+"""The project file: SQLite with a format version, changed only in whole transactions."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from arrayview.core.errors import InputError
+from arrayview.io.writing import atomic
+from arrayview.project.records import Arrival, Pick, Record, Setting
+
+FORMAT_VERSION = 1
+_APPLICATION_ID = int.from_bytes(b"ArVw")
+
+_TABLES: dict[type[Record], str] = {Pick: "picks", Arrival: "arrivals", Setting: "settings"}
+
+# Spelled out, so that renaming a field cannot change the format unnoticed.
+_SCHEMA = f"""
+BEGIN;
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE settings (id TEXT PRIMARY KEY, value JSON_TEXT NOT NULL);
+CREATE TABLE picks (
+    id TEXT PRIMARY KEY, channel_id TEXT NOT NULL, phase TEXT NOT NULL, time_s REAL NOT NULL,
+    uncertainty_s REAL NOT NULL, method TEXT NOT NULL, used BOOLEAN NOT NULL
+);
+CREATE TABLE arrivals (
+    id TEXT PRIMARY KEY, time_s REAL NOT NULL, time_error_s REAL, time_method TEXT NOT NULL,
+    phase TEXT NOT NULL, east_s_per_km REAL NOT NULL, north_s_per_km REAL NOT NULL,
+    east_variance REAL, north_variance REAL, covariance REAL, method TEXT NOT NULL,
+    relative_power REAL, rms_s REAL, window_start_s REAL NOT NULL, window_length_s REAL NOT NULL,
+    low_hz REAL NOT NULL, high_hz REAL NOT NULL, zero_phase BOOLEAN NOT NULL,
+    channels JSON_TEXT NOT NULL, flipped JSON_TEXT NOT NULL, latitude REAL, longitude REAL,
+    event_key TEXT, model TEXT, time_residual_s REAL, backazimuth_residual_deg REAL,
+    slowness_residual_s_per_km REAL, warnings JSON_TEXT NOT NULL
+);
+COMMIT;
+"""
+
+
+def _from_json(text: str) -> Any:
+    value = json.loads(text)
+    return tuple(value) if isinstance(value, list) else value
+
+
+class Database:
+    """A path of None keeps everything in memory."""
+
+    def __init__(self, path: Path | None, *, create: bool = False, read_only: bool = False) -> None:
+        self.path = path
+        if path is not None and not create and not path.is_file():
+            raise InputError(f"{path}: there is no such project.")
+        with self._guard("opened"):
+            # Even a reader needs write access to roll back what a killed writer left half done.
+            target = (
+                ":memory:" if path is None else f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
+            )
+            self._connection = sqlite3.connect(target, uri=True, timeout=2, check_same_thread=False)
+            try:
+                self._prepare(create or path is None, read_only)
+            except BaseException:
+                self._connection.close()
+                raise
+
+    def _prepare(self, create: bool, read_only: bool) -> None:
+        run = self._connection.execute
+        run("PRAGMA trusted_schema = OFF")
+        if create and not run("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+            self._connection.executescript(_SCHEMA)
+        if run("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+            raise InputError(f"{self.path}: this is not an ArrayView project.")
+        if (version := run("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
+            raise InputError(
+                f"{self.path}: it was saved by a newer ArrayView (format {version}; this one reads up to "
+                f"{FORMAT_VERSION}). Update ArrayView to open it."
+            )
+        run(f"PRAGMA query_only = {int(read_only)}")
+        self._types = {
+            kind: {row[1]: row[2] for row in run(f"PRAGMA table_info({table})")}
+            for kind, table in _TABLES.items()
+        }
+
+    @contextmanager
+    def _guard(self, doing: str) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, json.JSONDecodeError) as error:
+            raise InputError(f"{self.path or 'The project'}: cannot be {doing}: {error}.") from error
+
+    def read_all(self) -> Iterator[Record]:
+        decoders = {"JSON_TEXT": _from_json, "BOOLEAN": bool}
+        with self._guard("read"):
+            for kind, table in _TABLES.items():
+                names = [column.name for column in fields(kind)]
+                decode = [decoders.get(self._types[kind].get(name, "")) for name in names]
+                for row in self._connection.execute(f"SELECT {', '.join(names)} FROM {table} ORDER BY rowid"):
+                    values = (v if f is None or v is None else f(v) for f, v in zip(decode, row, strict=True))
+                    yield kind(**dict(zip(names, values, strict=True)))
+
+    def write(self, put: Iterable[Record], remove: Iterable[Record]) -> None:
+        """All of it or none of it."""
+        with self._guard("written"), self._connection:
+            for record in remove:
+                self._connection.execute(f"DELETE FROM {_TABLES[type(record)]} WHERE id = ?", (record.id,))
+            for record in put:
+                types = self._types[type(record)]
+                row = {
+                    name: json.dumps(v) if types[name] == "JSON_TEXT" else v
+                    for name, v in vars(record).items()
+                }
+                self._connection.execute(
+                    f"INSERT OR REPLACE INTO {_TABLES[type(record)]} ({', '.join(row)}) "
+                    f"VALUES ({', '.join('?' * len(row))})",
+                    tuple(row.values()),
+                )
+
+    def copy_to(self, path: Path, changed: Iterable[Record]) -> None:
+        """Write a whole copy, with some records changed."""
+        with atomic(path) as scratch:
+            with self._guard(f"copied to {path}"), closing(sqlite3.connect(scratch)) as target:
+                self._connection.backup(target)
+            with closing(Database(scratch)) as copy:
+                copy.write(changed, ())
+
+    def close(self) -> None:
+        self._connection.close()

@@ -1,0 +1,208 @@
+"""A project: records that are saved as they are edited, with undo and redo."""
+
+import os
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from arrayview.io.dataset import Sources
+from arrayview.io.selection import Selection
+from arrayview.project.database import Database
+from arrayview.project.places import SUFFIX, InUse, WriteLock, digest, user_folder
+from arrayview.project.records import Record, Setting
+
+R = TypeVar("R", bound=Record)
+
+UNDO_DEPTH = 1000
+
+
+@dataclass(frozen=True)
+class _Edit:
+    """Records that went, and those that came in their place."""
+
+    label: str
+    before: tuple[Record, ...]
+    after: tuple[Record, ...]
+
+
+class Project:
+    """Open one with `open`, `for_sources` or `scratch`, and `close` it."""
+
+    def __init__(self, path: Path | None, *, create: bool = False, read_only: bool = False) -> None:
+        self._records: dict[type, dict[str, Any]] = {}
+        self._listed: dict[type, tuple[Any, ...]] = {}
+        self._done: list[_Edit] = []
+        self._undone: list[_Edit] = []
+        with ExitStack() as held:
+            if path is not None and not read_only:
+                held.callback(WriteLock(path).release)
+            self._database = Database(path, create=create, read_only=read_only)
+            held.callback(self._database.close)
+            self._apply_in_memory(self._database.read_all(), ())
+            self._held = held.pop_all()
+
+    @classmethod
+    def open(cls, path: Path, *, read_only: bool = False) -> Self:
+        return cls(path.absolute(), read_only=read_only)
+
+    @classmethod
+    def scratch(cls) -> Self:
+        """Kept in memory only, until it is saved under a name."""
+        return cls(None)
+
+    @classmethod
+    def for_sources(cls, sources: Sources) -> Self:
+        """The unnamed project of these data, kept in the user's folder: opening them again finds the work."""
+        name = digest(*sorted(str(Path(path).resolve()) for path in sources.data))
+        for attempt in count():
+            try:
+                return cls(user_folder("unnamed") / f"{name}-{attempt}{SUFFIX}", create=True)
+            except InUse:
+                continue
+        raise AssertionError
+
+    @property
+    def path(self) -> Path | None:
+        return self._database.path
+
+    @property
+    def is_named(self) -> bool:
+        return self.path is not None and self.path.parent != user_folder("unnamed")
+
+    def close(self) -> None:
+        self._held.close()
+
+    def all(self, kind: type[R]) -> tuple[R, ...]:
+        """The same tuple comes back until a record of this kind changes."""
+        if kind not in self._listed:
+            self._listed[kind] = tuple(self._records.get(kind, {}).values())
+        return self._listed[kind]
+
+    def get(self, kind: type[R], record_id: str) -> R | None:
+        return self._records.get(kind, {}).get(record_id)
+
+    def setting(self, name: str, default: Any = None) -> Any:
+        record = self.get(Setting, name)
+        return default if record is None else record.value
+
+    def remember(self, **settings: Any) -> None:
+        """Store settings that are no edit, such as the view, and so cannot be undone."""
+        changed = [
+            Setting(id=name, value=value) for name, value in settings.items() if self.setting(name) != value
+        ]
+        if changed:
+            self._apply(changed, ())
+
+    def edit(self, label: str, put: Iterable[Record] = (), remove: Iterable[Record] = ()) -> None:
+        """Add or replace some records and remove others, as one saved step of undo."""
+        after = tuple(record for record in put if self.get(type(record), record.id) != record)
+        stored = (self.get(type(record), record.id) for record in (*after, *remove))
+        before = tuple(record for record in stored if record is not None)
+        if before or after:
+            self._apply(after, before)
+            self._done = [*self._done[1 - UNDO_DEPTH :], _Edit(label, before, after)]
+            self._undone = []
+
+    @property
+    def undo_label(self) -> str | None:
+        return self._done[-1].label if self._done else None
+
+    @property
+    def redo_label(self) -> str | None:
+        return self._undone[-1].label if self._undone else None
+
+    def undo(self) -> None:
+        if self._done:
+            self._apply(self._done[-1].before, self._done[-1].after)
+            self._undone.append(self._done.pop())
+
+    def redo(self) -> None:
+        if self._undone:
+            self._apply(self._undone[-1].after, self._undone[-1].before)
+            self._done.append(self._undone.pop())
+
+    def _apply(self, put: "list[Setting] | tuple[Record, ...]", remove: tuple[Record, ...]) -> None:
+        # The file first: if it cannot be written, memory still agrees with it.
+        self._database.write(put, remove)
+        self._apply_in_memory(put, remove)
+
+    def _apply_in_memory(self, put: Iterable[Record], remove: Iterable[Record]) -> None:
+        for record in remove:
+            self._records[type(record)].pop(record.id, None)
+            self._listed.pop(type(record), None)
+        for record in put:
+            self._records.setdefault(type(record), {})[record.id] = record
+            self._listed.pop(type(record), None)
+
+    @property
+    def sources(self) -> Sources:
+        """With absolute paths. The file holds them relative to itself, so both can move together."""
+        stored = self.setting("sources", {})
+        sources = Sources(
+            *(tuple(stored.get(name, ())) for name in ("data", "stations", "events", "columns"))
+        )
+        folder = self.path.resolve().parent if self.path else Path()
+        return _with_paths(sources, lambda path: os.path.normpath(folder / path))
+
+    @property
+    def selection(self) -> Selection:
+        stored = self.setting("selection", {})
+        return Selection(*(tuple(stored.get(name, ())) for name in ("select", "exclude", "flip")))
+
+    def refer_to(self, sources: Sources, selection: Selection) -> None:
+        globs = {"select": selection.select, "exclude": selection.exclude, "flip": selection.flip}
+        self.remember(
+            sources=_stored_sources(sources, self.path if self.is_named else None),
+            selection={name: list(patterns) for name, patterns in globs.items()},
+        )
+
+    def save_as(self, path: Path) -> None:
+        """Go on in a copy under this name. An unnamed project is moved rather than copied."""
+        path = path.absolute()
+        if self.path is not None and path.resolve() == self.path.resolve():
+            return
+        sources = Setting(id="sources", value=_stored_sources(self.sources, path))
+        left_behind = None if self.is_named else self.path
+        with ExitStack() as held:
+            held.callback(WriteLock(path).release)
+            self._database.copy_to(path, [sources])
+            database = Database(path)
+            held.callback(database.close)
+            self._held.close()
+            self._database, self._held = database, held.pop_all()
+        self._apply_in_memory([sources], ())
+        if left_behind:
+            left_behind.unlink(missing_ok=True)
+
+
+def _with_paths(sources: Sources, change: Callable[[str], str]) -> Sources:
+    return replace(
+        sources,
+        data=tuple(map(change, sources.data)),
+        stations=tuple(map(change, sources.stations)),
+        events=tuple(map(change, sources.events)),
+    )
+
+
+def _stored_sources(sources: Sources, project: Path | None) -> dict[str, list[str]]:
+    def relative(path: str) -> str:
+        absolute = Path(path).resolve()
+        # Windows has no relative path to another drive.
+        if project is None or absolute.drive != project.resolve().drive:
+            return absolute.as_posix()
+        return Path(os.path.relpath(absolute, project.resolve().parent)).as_posix()
+
+    return {name: list(values) for name, values in vars(_with_paths(sources, relative)).items()}
+
+
+def is_project_file(path: Path) -> bool:
+    if path.suffix.lower() == SUFFIX:
+        return True
+    try:
+        with path.open("rb") as stream:
+            return stream.read(16) == b"SQLite format 3\0"
+    except OSError:
+        return False
