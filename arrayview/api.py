@@ -43,7 +43,7 @@ Corners = tuple[float, float]
 def _texts(items: Paths | None) -> tuple[str, ...]:
     if items is None:
         return ()
-    return (os.fspath(items),) if isinstance(items, str | os.PathLike) else tuple(map(os.fspath, items))
+    return (os.fspath(items),) if isinstance(items, str | os.PathLike) else tuple(os.fspath(item) for item in items)
 
 
 def _between(start: TimeLike | None, end: TimeLike | None, whole: Window) -> Window:
@@ -71,9 +71,7 @@ def read(
     selection = Selection(_texts(select), _texts(exclude), _texts(flip))
     if start is None and end is None:
         return dataset.load(selection)
-    stretch = dataset.stretch_at(
-        selection, to_seconds(start) if start is not None else to_seconds(end) - 1e-3
-    )
+    stretch = dataset.stretch_at(selection, to_seconds(start) if start is not None else to_seconds(end) - 1e-3)
     return dataset.load(selection, _between(start, end, stretch))
 
 
@@ -98,9 +96,7 @@ def demo(name: str = DEFAULT_DEMO) -> Recording:
 
 
 def _band(recording: Recording, band_hz: Corners | None, zero_phase: bool) -> Band:
-    return replace(
-        Band(*band_hz) if band_hz is not None else defaults.default_band(recording), zero_phase=zero_phase
-    )
+    return replace(Band(*band_hz) if band_hz is not None else defaults.default_band(recording), zero_phase=zero_phase)
 
 
 def fk(
@@ -206,13 +202,9 @@ def vespagram(
     band = _band(recording, band_hz, zero_phase)
     if backazimuth_deg is not None and slowness_s_per_km is None:
         low, high = slowness_range_s_per_km or (0.0, defaults.default_grid(recording, band).max_s_per_km)
-        sweep = Sweep.resolving(
-            recording.geometry, band.high_hz, "slowness", backazimuth_deg, low, high, beams
-        )
+        sweep = Sweep.resolving(recording.geometry, band.high_hz, "slowness", backazimuth_deg, low, high, beams)
     elif slowness_s_per_km is not None and backazimuth_deg is None:
-        sweep = Sweep.resolving(
-            recording.geometry, band.high_hz, "backazimuth", slowness_s_per_km, 0, 360, beams
-        )
+        sweep = Sweep.resolving(recording.geometry, band.high_hz, "backazimuth", slowness_s_per_km, 0, 360, beams)
     else:
         raise InputError("A vespagram needs either a backazimuth or a slowness to hold fixed.")
     window = _between(start, end, recording.span)
@@ -267,8 +259,6 @@ def array_response(
     check_frequencies(low_hz, high_hz)
     if max_slowness_s_per_km is None:
         pressure = isinstance(array, Recording) and array.is_pressure
-        max_slowness_s_per_km = defaults.default_response_slowness_s_per_km(
-            geometry, low_hz, high_hz, pressure
-        )
+        max_slowness_s_per_km = defaults.default_response_slowness_s_per_km(geometry, low_hz, high_hz, pressure)
     grid = SlownessGrid.resolving(geometry, high_hz, max_slowness_s_per_km, grid_points)
     return compute_response(geometry, low_hz, high_hz, grid)

@@ -53,9 +53,7 @@ def open_input(arguments: argparse.Namespace) -> Input:
             sources = project.sources.joined(replace(sources, data=()))
             own, off = project.selection, tuple(map(escape, project.setting("off", ())))
             selection = Selection(
-                selection.select or own.select,
-                own.exclude + off + selection.exclude,
-                own.flip + selection.flip,
+                selection.select or own.select, own.exclude + off + selection.exclude, own.flip + selection.flip
             )
             demo, flipped = project.setting("demo"), project.setting("flipped", ())
     with progress_bar("Reading") as progress:
@@ -81,18 +79,14 @@ def load(arguments: argparse.Namespace, given: Input | None = None, *, sliding: 
     given = given or open_input(arguments)
     if given.demo:
         recording = load_demo(given.demo).recording
-        return recording.select(*map(escape, given.selection.choose(recording.ids, []))).flipped(
-            given.flipped
-        )
+        return recording.select(*map(escape, given.selection.choose(recording.ids, []))).flipped(given.flipped)
     time_s = arguments.start if arguments.start is not None else arguments.end
     window = None
     if time_s is not None:
         window = span_of(arguments, given.dataset.stretch_at(given.selection, time_s), sliding=sliding)
     band = band_of(arguments)
     with progress_bar("Loading") as progress:
-        recording = given.dataset.load(
-            given.selection, window, _MARGIN_S + (band.settling_s if band else 0), progress
-        )
+        recording = given.dataset.load(given.selection, window, _MARGIN_S + (band.settling_s if band else 0), progress)
     return recording.flipped(given.flipped)
 
 
@@ -100,9 +94,7 @@ def load_layout(arguments: argparse.Namespace, given: Input) -> tuple[Geometry, 
     """The sites in the station files, for a command that was given no waveforms."""
     if not given.dataset.book:
         given.dataset.require_waveforms()
-    geometry, warnings = layout(
-        given.dataset.book, given.selection.select, given.selection.exclude, arguments.start
-    )
+    geometry, warnings = layout(given.dataset.book, given.selection.select, given.selection.exclude, arguments.start)
     return geometry, [*given.dataset.warnings, *warnings]
 
 

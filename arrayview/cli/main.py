@@ -54,9 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"arrayview: {error}", file=sys.stderr)
         return 2
     except MemoryError:
-        print(
-            "arrayview: there is not enough memory. Choose a shorter time or fewer channels.", file=sys.stderr
-        )
+        print("arrayview: there is not enough memory. Choose a shorter time or fewer channels.", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

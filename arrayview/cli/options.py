@@ -32,18 +32,14 @@ def positive(text: str) -> float:
 def add_stations(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--stations", action="append", default=[], metavar="FILE", help="coordinates: a file or a folder")
-    add(
-        "--columns", metavar="NAMES", help="the columns of a station table, as in station,lon,lat,elevation_m"
-    )
+    add("--columns", metavar="NAMES", help="the columns of a station table, as in station,lon,lat,elevation_m")
     add("--select", action="append", default=[], metavar="GLOB", help="use only these NET.STA.LOC.CHA")
     add("--exclude", action="append", default=[], metavar="GLOB", help="leave these channels out")
 
 
 def add_data(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     add = parser.add_argument
-    add(
-        "data", nargs="+" if required else "*", metavar="DATA", help="waveform files or folders, or a project"
-    )
+    add("data", nargs="+" if required else "*", metavar="DATA", help="waveform files or folders, or a project")
     add_stations(parser)
     add("--flip", action="append", default=[], metavar="GLOB", help="reverse the polarity of these channels")
     add("--events", action="append", default=[], metavar="FILE", help="a catalogue")
@@ -70,16 +66,12 @@ def add_stack(parser: argparse.ArgumentParser) -> None:
 
 def add_screenshot(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--screenshot", metavar="FILE.png", help="save the window once it is drawn, and exit")
-    parser.add_argument(
-        "--size", type=int, nargs=2, metavar=("WIDTH", "HEIGHT"), help="of the window, in pixels"
-    )
+    parser.add_argument("--size", type=int, nargs=2, metavar=("WIDTH", "HEIGHT"), help="of the window, in pixels")
     parser.add_argument("--theme", choices=("light", "dark"))
 
 
 def unit_cautions(slowness_s_per_km: float, recording: Recording) -> list[str]:
     """Catch a slowness that was given in s/deg."""
     if abs(slowness_s_per_km) > 1 and recording.geometry.aperture_km > 1.5 and not recording.is_pressure:
-        return [
-            f"{slowness_s_per_km:g} s/km is slower than any body wave. For s/deg, divide by {KM_PER_DEG}."
-        ]
+        return [f"{slowness_s_per_km:g} s/km is slower than any body wave. For s/deg, divide by {KM_PER_DEG}."]
     return []

@@ -15,9 +15,9 @@ from arrayview.core.slowness import KM_PER_DEG, Estimate, Slowness
 from arrayview.core.types import Progress
 
 
-def slowness_json(value: Estimate | Slowness | None) -> dict[str, float | None]:
+def slowness_json(value: Estimate | Slowness | None) -> dict[str, Any]:
     slowness = value.slowness if isinstance(value, Estimate) else value
-    keys = {
+    keys: dict[str, Any] = {
         "backazimuth_deg": slowness and slowness.backazimuth_deg,
         "slowness_s_per_km": slowness and slowness.s_per_km,
         "slowness_s_per_deg": slowness and slowness.s_per_deg,
@@ -62,9 +62,7 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def report(
-    arguments: argparse.Namespace, result: dict[str, Any], warnings: Iterable[str], *tables: str
-) -> None:
+def report(arguments: argparse.Namespace, result: dict[str, Any], warnings: Iterable[str], *tables: str) -> None:
     distinct = list(dict.fromkeys(warnings))
     if arguments.json:
         print(json.dumps(_plain({**result, "warnings": distinct}), indent=1, allow_nan=False))

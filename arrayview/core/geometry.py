@@ -117,9 +117,7 @@ class Geometry:
     def take(self, indices: Sequence[int] | Array) -> Self:
         """Some of the sites, about the same reference point."""
         chosen = np.asarray(indices, dtype=int)
-        return replace(
-            self, sites=tuple(self.sites[i] for i in chosen), offsets_km=frozen(self.offsets_km[chosen])
-        )
+        return replace(self, sites=tuple(self.sites[i] for i in chosen), offsets_km=frozen(self.offsets_km[chosen]))
 
     def delays_s(self, slowness: Slowness) -> Array:
         """Arrival time at each site minus that at the reference point."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -37,8 +38,7 @@ def matches(channel_id: str, patterns: Collection[str]) -> bool:
     name = channel_id.upper()
     station = name.split(".")[1] if "." in name else name
     return any(
-        fnmatchcase(name, glob) or ("." not in glob and fnmatchcase(station, glob))
-        for glob in map(str.upper, patterns)
+        fnmatchcase(name, glob) or ("." not in glob and fnmatchcase(station, glob)) for glob in map(str.upper, patterns)
     )
 
 
@@ -62,7 +62,7 @@ class Recording:
     def __repr__(self) -> str:
         return f"<Recording of {len(self.channels)} channels at {self.sampling_rate_hz:g} Hz, {self.span}>"
 
-    @property
+    @cached_property
     def ids(self) -> tuple[str, ...]:
         return tuple(channel.id for channel in self.channels)
 
@@ -124,18 +124,14 @@ class Recording:
         last = min(self.samples.shape[1], math.ceil(self.position(window.end_s)) + 1)
         if last <= first:
             raise self.outside_error(window)
-        return replace(
-            self, samples=self.samples[:, first:last], start_s=self.start_s + first / self.sampling_rate_hz
-        )
+        return replace(self, samples=self.samples[:, first:last], start_s=self.start_s + first / self.sampling_rate_hz)
 
     def require_inside(self, window: Window) -> None:
         """Refuse a window that sticks out by more than its taper would hide."""
         if self.span.overlap(window) is None:
             raise self.outside_error(window)
         if not self.span.padded(0.05 * window.length_s).covers(window):
-            raise InputError(
-                f"The window {window} reaches beyond the recording, which runs from {self.span}."
-            )
+            raise InputError(f"The window {window} reaches beyond the recording, which runs from {self.span}.")
 
     def outside_error(self, window: Window) -> InputError:
         return InputError(f"The window {window} lies outside the recording, which runs from {self.span}.")

@@ -68,9 +68,7 @@ class SlownessError:
     def along_s_per_km(self, azimuth_deg: float) -> float:
         """One standard deviation of the component along an azimuth."""
         east, north = math.sin(math.radians(azimuth_deg)), math.cos(math.radians(azimuth_deg))
-        variance = (
-            east**2 * self.east_variance + north**2 * self.north_variance + 2 * east * north * self.covariance
-        )
+        variance = east**2 * self.east_variance + north**2 * self.north_variance + 2 * east * north * self.covariance
         return math.sqrt(max(variance, 0.0))
 
     def ellipse(self, sigmas: float, points: int = 73) -> np.ndarray:

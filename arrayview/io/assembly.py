@@ -44,14 +44,8 @@ def locate(times_s: Mapping[str, float], book: StationBook, warnings: list[str])
     notes = list(dict.fromkeys(result.warning for result in found.values() if result.warning))
     missing = [name for name in found if name not in entries]
     if not entries:
-        advice = (
-            "Check the station file's codes."
-            if book
-            else "Add a station file (StationXML, dataless SEED or CSV)."
-        )
-        raise NoCoordinates(
-            " ".join([f"There are no coordinates for {listing(missing, 6)}.", *notes[:3], advice])
-        )
+        advice = "Check the station file's codes." if book else "Add a station file (StationXML, dataless SEED or CSV)."
+        raise NoCoordinates(" ".join([f"There are no coordinates for {listing(missing, 6)}.", *notes[:3], advice]))
     warnings += notes
     if missing:
         warnings.append(f"Left out for lack of coordinates: {listing(missing, 100)}.")
@@ -102,13 +96,7 @@ def assemble(
             warnings.append(f"{sentence}: {listing(flagged)}.")
     sites = [replace(entries[name].site, code=code) for name, code in zip(ids, site_codes(ids), strict=True)]
     return Recording(
-        samples,
-        grid.start_s,
-        grid.sampling_rate_hz,
-        tuple(channels),
-        Geometry.of(sites),
-        unit,
-        tuple(warnings),
+        samples, grid.start_s, grid.sampling_rate_hz, tuple(channels), Geometry.of(sites), unit, tuple(warnings)
     )
 
 
@@ -126,9 +114,7 @@ def _scales(entries: Sequence[Entry], ids: Sequence[str], warnings: list[str]) -
         return "counts", signs
     shown = known.most_common(1)[0][0]
     if unknown := [name for name, unit in zip(ids, units, strict=True) if not unit or unit[0] != shown]:
-        warnings.append(
-            f"Gains were not removed, as these channels have none in {shown}: {listing(unknown)}."
-        )
+        warnings.append(f"Gains were not removed, as these channels have none in {shown}: {listing(unknown)}.")
         return "counts", signs
     return shown, [
         sign * unit[1] / entry.counts_per_unit

@@ -24,9 +24,7 @@ def read_event_file(file: File, warnings: list[str]) -> list[Event]:
             raise InputError(f"{file.name}: this is not QuakeML or another known event format.") from None
     events = [event for item in catalogue if (event := _event(item))]
     if missing := len(catalogue) - len(events):
-        warnings.append(
-            f"{file.name}: {missing} of its events have no origin time or place and were left out."
-        )
+        warnings.append(f"{file.name}: {missing} of its events have no origin time or place and were left out.")
     return events
 
 

@@ -1,8 +1,9 @@
 """Everything that a set of files offers, indexed by their headers. Recordings are loaded from it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from arrayview.core.earth.events import Event
@@ -33,6 +34,20 @@ class Sources:
     stations: tuple[str, ...] = ()
     events: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, list[str]]:
+        return {name: list(values) for name, values in vars(self).items()}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Sequence[str]]) -> "Sources":
+        return cls(*(tuple(stored.get(name, ())) for name in ("data", "stations", "events", "columns")))
+
+    def with_paths(self, change: Callable[[str], str]) -> "Sources":
+        data, stations, events = (tuple(map(change, paths)) for paths in (self.data, self.stations, self.events))
+        return Sources(data, stations, events, self.columns)
+
+    def absolute(self) -> "Sources":
+        return self.with_paths(lambda path: str(Path(path).resolve()))
 
     def joined(self, other: "Sources") -> "Sources":
         """With the paths of both, each once."""
@@ -71,9 +86,7 @@ class Dataset:
 
     def stretch_at(self, selection: Selection, time_s: float) -> Window:
         """The recording that holds a time, or else the nearest one."""
-        return min(
-            self.stretches(selection), key=lambda span: max(span.start_s - time_s, time_s - span.end_s)
-        )
+        return min(self.stretches(selection), key=lambda span: max(span.start_s - time_s, time_s - span.end_s))
 
     def load(
         self,
@@ -107,13 +120,9 @@ class Dataset:
                 if file.named or len(files) == 1:
                     raise
                 warnings.append(f"{error} It was left out.")
-        return assemble(
-            pieces, entries, selection.flip, warnings, within, lambda done: progress(0.8 + 0.2 * done)
-        )
+        return assemble(pieces, entries, selection.flip, warnings, within, lambda done: progress(0.8 + 0.2 * done))
 
-    def _within(
-        self, selection: Selection, window: Window | None, margin_s: float, warnings: list[str]
-    ) -> Window:
+    def _within(self, selection: Selection, window: Window | None, margin_s: float, warnings: list[str]) -> Window:
         stretches = self.stretches(selection)
         spans = listing([str(stretch) for stretch in stretches], 4)
         if window is None:
@@ -123,9 +132,7 @@ class Dataset:
         touched = [stretch for stretch in stretches if stretch.overlap(window)]
         if not touched:
             raise InputError(f"The window {window} lies outside the data, which run from {spans}.")
-        return (
-            window.padded(margin_s).overlap(Window.between(touched[0].start_s, touched[-1].end_s)) or window
-        )
+        return window.padded(margin_s).overlap(Window.between(touched[0].start_s, touched[-1].end_s)) or window
 
     def require_waveforms(self) -> tuple[Extent, ...]:
         if not self.extents:
@@ -159,11 +166,7 @@ def open_dataset(sources: Sources, progress: Progress = no_progress) -> Dataset:
             if not stray or file.path.suffix.lower() in _WAVEFORM_SUFFIXES:
                 finds.warnings.append(f"{error} It was left out.")
     return Dataset(
-        sources,
-        tuple(finds.extents),
-        StationBook(finds.entries),
-        _distinct(finds.events),
-        tuple(finds.warnings),
+        sources, tuple(finds.extents), StationBook(finds.entries), _distinct(finds.events), tuple(finds.warnings)
     )
 
 

@@ -56,13 +56,8 @@ def load_demo(name: str) -> Demo:
     geometry = Geometry.of(_sites(array, centre, scenario["seed"]))
     origin_s = parse_time(source["time"])
     place = centre.moved(source["backazimuth_deg"], source["distance_km"])
-    event = Event(
-        origin_s, place, source["depth_km"], source["magnitude"], source["magnitude_type"], source["name"]
-    )
-    waves = {
-        phase: Wave(**{**wave, "time_s": origin_s + wave["time_s"]})
-        for phase, wave in scenario["waves"].items()
-    }
+    event = Event(origin_s, place, source["depth_km"], source["magnitude"], source["magnitude_type"], source["name"])
+    waves = {phase: Wave(**{**wave, "time_s": origin_s + wave["time_s"]}) for phase, wave in scenario["waves"].items()}
 
     def after_origin(start_s: float, length_s: float) -> Window:
         return Window(origin_s + start_s, length_s)
@@ -90,7 +85,7 @@ def load_demo(name: str) -> Demo:
 def _sites(array: dict[str, Any], centre: Place, seed: int) -> list[Site]:
     """The layout about its centroid, with each site a little off its mark and at its own height."""
     random = np.random.default_rng(seed)
-    plan = Geometry.of({"rings": layouts.rings, "cross": layouts.cross}[array["layout"]]())
+    plan = Geometry.of(layouts.rings() if array["layout"] == "rings" else layouts.cross())
     sites = []
     for site, (east_km, north_km, _) in zip(plan.sites, plan.offsets_km, strict=True):
         east_km, north_km = random.normal([east_km, north_km], array["scatter_km"])

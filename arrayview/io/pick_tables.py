@@ -56,9 +56,7 @@ def parse_pick_table(name: str, text: str) -> list[TablePick]:
     try:
         table = parse_table(name, text, _COLUMNS, _is_enough)
     except NoHeader:
-        raise InputError(
-            f"{name}: no line names the columns. Add the header 'station,time,uncertainty'."
-        ) from None
+        raise InputError(f"{name}: no line names the columns. Add the header 'station,time,uncertainty'.") from None
     picks = [_pick(row) for row in table]
     if len({pick.absolute for pick in picks}) > 1:
         raise InputError(f"{name}: some times are dates and some are plain seconds.")
@@ -106,9 +104,7 @@ def locate_picks(
         raise InputError(f"{name}: more than one pick at {listing(twice)}. A fit takes one phase at a time.")
     located, unknown = [], []
     for pick in picks:
-        finds = [
-            book.find(reading, pick.time_s if pick.absolute else None) for reading in _readings(pick.station)
-        ]
+        finds = [book.find(reading, pick.time_s if pick.absolute else None) for reading in _readings(pick.station)]
         warnings += [found.warning for found in finds if found.warning]
         if entry := next((found.entry for found in finds if found.entry), None):
             located.append((pick, replace(entry.site, code=pick.station)))

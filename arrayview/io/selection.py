@@ -1,7 +1,7 @@
 """Choose which of the channels in the files make up the array."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from arrayview.core.errors import InputError, listing
@@ -34,11 +34,17 @@ class Selection:
     flip: tuple[str, ...] = ()
     mixed: bool = False
 
+    def to_json(self) -> dict[str, list[str]]:
+        return {"select": list(self.select), "exclude": list(self.exclude), "flip": list(self.flip)}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Sequence[str]]) -> "Selection":
+        select, exclude, flip = (tuple(stored.get(name, ())) for name in ("select", "exclude", "flip"))
+        return cls(select, exclude, flip)
+
     def choose(self, ids: Collection[str], warnings: list[str]) -> list[str]:
         chosen = sorted(
-            name
-            for name in ids
-            if (not self.select or matches(name, self.select)) and not matches(name, self.exclude)
+            name for name in ids if (not self.select or matches(name, self.select)) and not matches(name, self.exclude)
         )
         if not chosen:
             raise InputError(f"No channel is left by the selection. The files hold {listing(sorted(ids))}.")
@@ -53,9 +59,7 @@ class Selection:
         best = max(usual or sorted(counts), key=lambda kind: counts[kind])
         if len(usual) == 2 or (not usual and len(counts) > 1):
             others = ", ".join(kind for kind in usual or sorted(counts) if kind != best)
-            warnings.append(
-                f"The {best} channels are used; select the others ({others}) to use those instead."
-            )
+            warnings.append(f"The {best} channels are used; select the others ({others}) to use those instead.")
         return [name for name in ids if component(name) == best]
 
 

@@ -75,9 +75,7 @@ class StationBook:
             return Found(None, f"{station} has different positions in {sources}, and its time cannot decide.")
         if not (exact and current):
             chosen = replace(chosen, counts_per_unit=None, azimuth_deg=None, dip_deg=None)
-        return Found(
-            chosen, None if current else f"{station} has no epoch for the data's time; another was used."
-        )
+        return Found(chosen, None if current else f"{station} has no epoch for the data's time; another was used.")
 
     def channel_ids(self) -> list[str]:
         """An id for each entry, with "*" for a channel that it does not name."""

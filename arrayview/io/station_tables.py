@@ -8,18 +8,7 @@ from arrayview.core.geometry import Place, Site
 from arrayview.io.station_book import Entry
 from arrayview.io.tables import Columns, NoHeader, Row, parse_table
 
-STATION_SPELLINGS = (
-    "station",
-    "sta",
-    "stationcode",
-    "stn",
-    "stat",
-    "code",
-    "stationname",
-    "site",
-    "name",
-    "id",
-)
+STATION_SPELLINGS = ("station", "sta", "stationcode", "stn", "stat", "code", "stationname", "site", "name", "id")
 
 _COLUMNS: Columns = {
     "station": STATION_SPELLINGS,
@@ -43,9 +32,7 @@ _KM_PER_UNIT = {"km": 1.0, "m": 1e-3, "masl": 1e-3, "ft": 0.3048e-3}
 
 
 def _is_enough(columns: Collection[str]) -> bool:
-    return "station" in columns and (
-        {"latitude", "longitude"} <= {*columns} or {"east", "north"} <= {*columns}
-    )
+    return "station" in columns and ({"latitude", "longitude"} <= {*columns} or {"east", "north"} <= {*columns})
 
 
 def parse_station_table(name: str, text: str, header: Sequence[str] | None = None) -> list[Entry]:
@@ -105,7 +92,5 @@ def _site(row: Row, code: str) -> Site:
 def _km(row: Row, column: str, default_unit: str | None) -> float:
     unit = row.table.units[column] or default_unit
     if unit not in _KM_PER_UNIT:
-        raise InputError(
-            f"{row.table.name}: the {column} column has no unit. Call it {column}_km or {column}_m."
-        )
+        raise InputError(f"{row.table.name}: the {column} column has no unit. Call it {column}_km or {column}_m.")
     return row.number(column) * _KM_PER_UNIT[unit]

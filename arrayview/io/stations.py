@@ -32,9 +32,7 @@ def read_station_file(file: File, columns: Sequence[str] | None = None) -> list[
         except TypeError:
             if kind in formats:
                 raise
-            raise NoHeader(
-                f"{file.name}: this is not StationXML, dataless SEED or a station table."
-            ) from None
+            raise NoHeader(f"{file.name}: this is not StationXML, dataless SEED or a station table.") from None
     return inventory_entries(inventory, file.name)
 
 
@@ -107,9 +105,7 @@ def layout(
     for channel_id in ids:
         found = book.find(channel_id, time_s)
         if found.entry:
-            sites.setdefault(
-                (channel_id.split(".")[0], replace(found.entry.site, elevation_km=None)), channel_id
-            )
+            sites.setdefault((channel_id.split(".")[0], replace(found.entry.site, elevation_km=None)), channel_id)
         if found.warning:
             warnings[found.warning] = None
     chosen = list(sites.values())

@@ -68,9 +68,7 @@ class Row:
         text = self.text(column)
         plain = text.replace("\u2212", "-").rstrip("° ")
         if not re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", plain, re.ASCII):
-            raise self.error(
-                f"the {column} '{text}' is not a number." if text else f"the {column} is missing."
-            )
+            raise self.error(f"the {column} '{text}' is not a number." if text else f"the {column} is missing.")
         mark = next((mark for mark in ".," if mark in plain), None)
         if mark and not self.table.note_decimal_mark(mark):
             raise self.error(f"the {column} '{text}' has another decimal mark than the numbers before it.")
@@ -134,7 +132,11 @@ def _find_header(
                 cells = _join_units(cells)
             known = [match[0] for cell in cells if (match := _match(cell, columns))]
             # A sentence in a title or comment may mention the columns too.
-            if is_enough(known) and (delimiter != " " or (2 * len(known) >= len(cells) and "," not in line)):
+            if (
+                is_enough(known)
+                and max(map(len, cells)) <= 60
+                and (delimiter != " " or (2 * len(known) >= len(cells) and "," not in line))
+            ):
                 return at, delimiter, cells
     return None
 
@@ -183,6 +185,4 @@ def _recognise(header: Sequence[str], columns: Columns, name: str) -> tuple[dict
                 raise InputError(f"{name}: two columns are called '{cell}'.")
             if column not in best or rank < best[column][0]:
                 best[column] = (rank, at, unit)
-    return {column: at for column, (_, at, _) in best.items()}, {
-        column: u for column, (_, _, u) in best.items()
-    }
+    return {column: at for column, (_, at, _) in best.items()}, {column: u for column, (_, _, u) in best.items()}

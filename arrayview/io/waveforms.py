@@ -51,9 +51,7 @@ def scan_file(file: File) -> Headers:
         except TypeError as error:
             if "Unknown format" not in str(error):
                 raise
-            raise NotWaveforms(
-                f"{file.name}: this is no waveform, station or event format known here."
-            ) from None
+            raise NotWaveforms(f"{file.name}: this is no waveform, station or event format known here.") from None
     traces = [trace for trace in stream if trace.stats.npts and trace.stats.sampling_rate > 0]
     extents = [
         Extent(
@@ -81,9 +79,7 @@ def read_pieces(file: File, format: str, window: Window, warnings: list[str]) ->
             check_compression=False,
         )
     if damage := [str(item.message) for item in caught if "MSEED" in item.category.__name__]:
-        warnings.append(
-            f"{file.name}: part of it is damaged ({' '.join(damage[0].split())[:120].rstrip('.')})."
-        )
+        warnings.append(f"{file.name}: part of it is damaged ({' '.join(damage[0].split())[:120].rstrip('.')}).")
     return stream_pieces(stream)
 
 
@@ -94,7 +90,7 @@ def stream_pieces(stream: Iterable[Any]) -> list[tuple[str, Piece]]:
         data = trace.data
         if len(data) and data.dtype.kind in "iuf" and trace.stats.sampling_rate > 0:
             if np.ma.isMaskedArray(data):
-                data = data.astype(float).filled(np.nan)
+                data = np.ma.filled(data.astype(float), np.nan)
             pieces.append((channel_id(trace), Piece(float(trace.stats.starttime), _rate_hz(trace), data)))
     return pieces
 
@@ -121,9 +117,7 @@ def header_entries(traces: Iterable[Any], source: str) -> list[Entry]:
         sac, given = trace.stats.get("sac", {}), trace.stats.get("coordinates", {})
         network, station, location, code = channel_id(trace).split(".")
         if "latitude" in given and "longitude" in given:
-            site = Site(
-                station, Place(given["latitude"], given["longitude"]), elevation_km=given.get("elevation")
-            )
+            site = Site(station, Place(given["latitude"], given["longitude"]), elevation_km=given.get("elevation"))
         elif "x" in given and "y" in given:
             site = Site(station, offset_km=(given["x"], given["y"]), elevation_km=given.get("elevation"))
         elif "stla" in sac and "stlo" in sac and abs(sac["stla"]) <= 90 and abs(sac["stlo"]) <= 360:
@@ -134,17 +128,7 @@ def header_entries(traces: Iterable[Any], source: str) -> list[Entry]:
         start_s, end_s = float(trace.stats.starttime), float(trace.stats.endtime)
         azimuth_deg = float(sac["cmpaz"]) if "cmpaz" in sac else None
         entries.append(
-            Entry(
-                site,
-                source,
-                network,
-                location,
-                code,
-                start_s,
-                end_s,
-                azimuth_deg=azimuth_deg,
-                rank=HEADER_RANK,
-            )
+            Entry(site, source, network, location, code, start_s, end_s, azimuth_deg=azimuth_deg, rank=HEADER_RANK)
         )
     return entries
 

@@ -1,9 +1,12 @@
 """Turn a measurement into an arrival record, and compare it with a prediction."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from arrayview.core.earth.phases import Prediction
 from arrayview.core.slowness import Estimate, angle_difference_deg
+from arrayview.core.times import format_iso
+from arrayview.io.writing import Numbers
 from arrayview.project.records import Arrival
 
 
@@ -14,9 +17,7 @@ def slowness_fields(estimate: Estimate) -> dict[str, float]:
 
 def with_residuals(arrival: Arrival, prediction: Prediction | None) -> Arrival:
     """Observed minus predicted, against the phase of the same name that is nearest in time."""
-    arrival = replace(
-        arrival, time_residual_s=None, backazimuth_residual_deg=None, slowness_residual_s_per_km=None
-    )
+    arrival = replace(arrival, time_residual_s=None, backazimuth_residual_deg=None, slowness_residual_s_per_km=None)
     if prediction is None:
         return replace(arrival, event_key=None, model=None)
     arrival = replace(arrival, event_key=prediction.event.key, model=prediction.model)
@@ -33,3 +34,26 @@ def with_residuals(arrival: Arrival, prediction: Prediction | None) -> Arrival:
         else angle_difference_deg(bearings[0], bearings[1]),
         slowness_residual_s_per_km=observed.s_per_km - phase.slowness.s_per_km,
     )
+
+
+_COPIED = (
+    "time_error_s", "time_method", "method", "relative_power", "rms_s", "low_hz", "high_hz", "model",
+    "time_residual_s", "backazimuth_residual_deg", "slowness_residual_s_per_km",
+)  # fmt: skip
+
+
+def arrival_numbers(arrivals: Iterable[Arrival]) -> Numbers:
+    slowness = ("backazimuth_deg", "backazimuth_error_deg", "slowness_s_per_km", "slowness_error_s_per_km")
+    rows = []
+    for arrival in arrivals:
+        estimate = arrival.estimate
+        rows.append(
+            (
+                *(format_iso(arrival.time_s), arrival.phase),
+                *(estimate.slowness.backazimuth_deg, estimate.backazimuth_error_deg),
+                *(estimate.slowness.s_per_km, estimate.slowness_error_s_per_km),
+                *(getattr(arrival, name) for name in _COPIED),
+                " ".join(arrival.channels),
+            )
+        )
+    return Numbers(("time", "phase", *slowness, *_COPIED, "channels"), rows)

@@ -55,9 +55,7 @@ class Database:
             raise InputError(f"{path}: there is no such project.")
         with self._guard("opened"):
             # Even a reader needs write access to roll back what a killed writer left half done.
-            target = (
-                ":memory:" if path is None else f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
-            )
+            target = ":memory:" if path is None else f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
             self._connection = sqlite3.connect(target, uri=True, timeout=2, check_same_thread=False)
             try:
                 self._prepare(create or path is None, read_only)
@@ -79,8 +77,7 @@ class Database:
             )
         run(f"PRAGMA query_only = {int(read_only)}")
         self._types = {
-            kind: {row[1]: row[2] for row in run(f"PRAGMA table_info({table})")}
-            for kind, table in _TABLES.items()
+            kind: {row[1]: row[2] for row in run(f"PRAGMA table_info({table})")} for kind, table in _TABLES.items()
         }
 
     @contextmanager
@@ -107,10 +104,7 @@ class Database:
                 self._connection.execute(f"DELETE FROM {_TABLES[type(record)]} WHERE id = ?", (record.id,))
             for record in put:
                 types = self._types[type(record)]
-                row = {
-                    name: json.dumps(v) if types[name] == "JSON_TEXT" else v
-                    for name, v in vars(record).items()
-                }
+                row = {name: json.dumps(v) if types[name] == "JSON_TEXT" else v for name, v in vars(record).items()}
                 self._connection.execute(
                     f"INSERT OR REPLACE INTO {_TABLES[type(record)]} ({', '.join(row)}) "
                     f"VALUES ({', '.join('?' * len(row))})",

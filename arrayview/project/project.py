@@ -1,9 +1,9 @@
 """A project: records that are saved as they are edited, with undo and redo."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -56,7 +56,7 @@ class Project:
     @classmethod
     def for_sources(cls, sources: Sources) -> Self:
         """The unnamed project of these data, kept in the user's folder: opening them again finds the work."""
-        name = digest(*sorted(str(Path(path).resolve()) for path in sources.data))
+        name = digest(*sorted(sources.absolute().data))
         for attempt in count():
             try:
                 return cls(user_folder("unnamed") / f"{name}-{attempt}{SUFFIX}", create=True)
@@ -90,11 +90,13 @@ class Project:
 
     def remember(self, **settings: Any) -> None:
         """Store settings that are no edit, such as the view, and so cannot be undone."""
-        changed = [
-            Setting(id=name, value=value) for name, value in settings.items() if self.setting(name) != value
-        ]
+        changed = [Setting(id=name, value=value) for name, value in settings.items() if self.setting(name) != value]
         if changed:
             self._apply(changed, ())
+
+    def seed(self, records: Iterable[Record]) -> None:
+        """Store records that the project starts with, which cannot be undone."""
+        self._apply(tuple(records), ())
 
     def edit(self, label: str, put: Iterable[Record] = (), remove: Iterable[Record] = ()) -> None:
         """Add or replace some records and remove others, as one saved step of undo."""
@@ -124,7 +126,7 @@ class Project:
             self._apply(self._undone[-1].after, self._undone[-1].before)
             self._done.append(self._undone.pop())
 
-    def _apply(self, put: "list[Setting] | tuple[Record, ...]", remove: tuple[Record, ...]) -> None:
+    def _apply(self, put: Sequence[Record], remove: Sequence[Record]) -> None:
         # The file first: if it cannot be written, memory still agrees with it.
         self._database.write(put, remove)
         self._apply_in_memory(put, remove)
@@ -140,24 +142,21 @@ class Project:
     @property
     def sources(self) -> Sources:
         """With absolute paths. The file holds them relative to itself, so both can move together."""
-        stored = self.setting("sources", {})
-        sources = Sources(
-            *(tuple(stored.get(name, ())) for name in ("data", "stations", "events", "columns"))
-        )
+        sources = Sources.from_json(self.setting("sources", {}))
         folder = self.path.resolve().parent if self.path else Path()
-        return _with_paths(sources, lambda path: os.path.normpath(folder / path))
+        return sources.with_paths(lambda path: os.path.normpath(folder / path))
 
     @property
     def selection(self) -> Selection:
-        stored = self.setting("selection", {})
-        return Selection(*(tuple(stored.get(name, ())) for name in ("select", "exclude", "flip")))
+        return Selection.from_json(self.setting("selection", {}))
+
+    def holds(self, sources: Sources) -> bool:
+        """Whether these are the project's waveforms."""
+        return set(sources.absolute().data) == set(self.sources.absolute().data)
 
     def refer_to(self, sources: Sources, selection: Selection) -> None:
-        globs = {"select": selection.select, "exclude": selection.exclude, "flip": selection.flip}
-        self.remember(
-            sources=_stored_sources(sources, self.path if self.is_named else None),
-            selection={name: list(patterns) for name, patterns in globs.items()},
-        )
+        stored = _stored_sources(sources, self.path if self.is_named else None)
+        self.remember(sources=stored, selection=selection.to_json())
 
     def save_as(self, path: Path) -> None:
         """Go on in a copy under this name. An unnamed project is moved rather than copied."""
@@ -178,15 +177,6 @@ class Project:
             left_behind.unlink(missing_ok=True)
 
 
-def _with_paths(sources: Sources, change: Callable[[str], str]) -> Sources:
-    return replace(
-        sources,
-        data=tuple(map(change, sources.data)),
-        stations=tuple(map(change, sources.stations)),
-        events=tuple(map(change, sources.events)),
-    )
-
-
 def _stored_sources(sources: Sources, project: Path | None) -> dict[str, list[str]]:
     def relative(path: str) -> str:
         absolute = Path(path).resolve()
@@ -195,7 +185,7 @@ def _stored_sources(sources: Sources, project: Path | None) -> dict[str, list[st
             return absolute.as_posix()
         return Path(os.path.relpath(absolute, project.resolve().parent)).as_posix()
 
-    return {name: list(values) for name, values in vars(_with_paths(sources, relative)).items()}
+    return sources.with_paths(relative).to_json()
 
 
 def is_project_file(path: Path) -> bool:

@@ -2,8 +2,9 @@
 
 import uuid
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
+from arrayview.core.alignment.carrying import CarriedPick
 from arrayview.core.slowness import Estimate, Slowness, SlownessError
 
 #: The channel id of a pick on the beam.
@@ -25,6 +26,16 @@ class Pick:
     uncertainty_s: float
     method: str = "manual"
     used: bool = True
+
+    @classmethod
+    def carried(cls, pick: CarriedPick, phase: str) -> Self:
+        return cls(
+            channel_id=pick.channel_id,
+            phase=phase,
+            time_s=pick.time_s,
+            uncertainty_s=pick.uncertainty_s,
+            method="correlation",
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -35,9 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
         array, band_hz=band_hz, max_slowness_s_per_km=arguments.max_slowness, grid_points=arguments.grid
     )
     if response.widest_s_per_km is None:
-        warnings.append(
-            f"The main lobe has no end toward {response.widest_azimuth_deg:.0f}°: the sites lie on a line."
-        )
+        warnings.append(f"The main lobe has no end toward {response.widest_azimuth_deg:.0f}°: the sites lie on a line.")
     if arguments.output:
         write_csv(arguments.output, map_numbers(response.map))
     lobe = response.side_lobe
@@ -51,26 +49,15 @@ def run(arguments: argparse.Namespace) -> None:
             "widest_azimuth_deg": response.widest_azimuth_deg,
         },
         "side_lobe": lobe
-        and {
-            "relative_power": response.side_lobe_power,
-            "level_db": response.side_lobe_db,
-            **slowness_json(lobe),
-        },
+        and {"relative_power": response.side_lobe_power, "level_db": response.side_lobe_db, **slowness_json(lobe)},
     }
     rows = [
-        (
-            f"main lobe, {name}",
-            f"{shown(width, '.4g')} s/km at half power, along {shown(azimuth_deg, '.0f')} deg",
-        )
+        (f"main lobe, {name}", f"{shown(width, '.4g')} s/km at half power, along {shown(azimuth_deg, '.0f')} deg")
         for name, width, azimuth_deg in (
             ("narrowest", response.narrowest_s_per_km, response.narrowest_azimuth_deg),
             ("widest", response.widest_s_per_km, response.widest_azimuth_deg),
         )
     ]
-    where = (
-        lobe and f"{response.side_lobe_db:.1f} dB at {lobe.s_per_km:.4g} s/km, {lobe.backazimuth_deg:.0f} deg"
-    )
-    rows.append(
-        ("highest side lobe", f"{where or 'none'} (searched to {response.map.grid.max_s_per_km:g} s/km)")
-    )
+    where = lobe and f"{response.side_lobe_db:.1f} dB at {lobe.s_per_km:.4g} s/km, {lobe.backazimuth_deg:.0f} deg"
+    rows.append(("highest side lobe", f"{where or 'none'} (searched to {response.map.grid.max_s_per_km:g} s/km)"))
     report(arguments, result, warnings, table(rows))

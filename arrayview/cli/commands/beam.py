@@ -16,9 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--backazimuth", type=options.number, required=True, metavar="DEG")
     parser.add_argument("--slowness", type=options.number, required=True, metavar="S_PER_KM")
     options.add_stack(parser)
-    parser.add_argument(
-        "--output", required=True, metavar="FILE", help="SAC if it ends in .sac, else miniSEED"
-    )
+    parser.add_argument("--output", required=True, metavar="FILE", help="SAC if it ends in .sac, else miniSEED")
     options.add_json(parser)
 
 

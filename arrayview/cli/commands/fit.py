@@ -24,9 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--phase", help="use only the rows of this phase")
     add("--elevation", action="store_true", help="solve for the vertical slowness and local velocity too")
     add("--local-velocity", type=options.positive, metavar="KM_PER_S", help="correct for elevation with this")
-    add(
-        "--drop-below", type=options.number, default=0.0, metavar="SHARE", help="drop smaller singular values"
-    )
+    add("--drop-below", type=options.number, default=0.0, metavar="SHARE", help="drop smaller singular values")
     add("--robust", action="store_true", help="leave outlying picks out, and name them")
     options.add_json(parser)
 
@@ -34,9 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if not arguments.stations:
         raise InputError("A fit needs coordinates: give --stations FILE.")
-    settings = FitOptions(
-        arguments.elevation, arguments.local_velocity, arguments.drop_below, arguments.robust
-    )
+    settings = FitOptions(arguments.elevation, arguments.local_velocity, arguments.drop_below, arguments.robust)
     picks = _chosen(read_pick_table(arguments.picks), arguments)
     book = StationBook(read_station_files(arguments.stations, sources_of(arguments).columns or None))
     warnings: list[str] = []
@@ -44,9 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
     picks = [pick for pick, _ in located]
     geometry = Geometry.of([site for _, site in located])
     try:
-        fit = fit_plane(
-            geometry, np.array([pick.time_s for pick in picks]), _uncertainties(picks, warnings), settings
-        )
+        fit = fit_plane(geometry, np.array([pick.time_s for pick in picks]), _uncertainties(picks, warnings), settings)
     except InputError as error:
         raise InputError(" ".join([f"{arguments.picks}: {error}", *warnings])) from None
     residuals = list(zip(fit.stations, fit.residuals_s, fit.used, strict=True))
@@ -63,13 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
         result |= {"local_velocity_km_per_s": velocity, "local_velocity_error_km_per_s": error_km_per_s}
         rows.append(("local velocity", shown(velocity, ".2f", error_km_per_s) + " km/s"))
     lines = [(name, f"{late_s:+.4f}", "" if used else "not used") for name, late_s, used in residuals]
-    report(
-        arguments,
-        result,
-        [*warnings, *fit.warnings],
-        table(rows),
-        table([("station", "residual_s", ""), *lines]),
-    )
+    report(arguments, result, [*warnings, *fit.warnings], table(rows), table([("station", "residual_s", ""), *lines]))
 
 
 def _chosen(picks: list[TablePick], arguments: argparse.Namespace) -> list[TablePick]:
@@ -79,8 +67,7 @@ def _chosen(picks: list[TablePick], arguments: argparse.Namespace) -> list[Table
     chosen = [
         pick
         for pick in picks
-        if arguments.phase in (None, pick.phase)
-        and is_selected(pick.channel_id, arguments.select, arguments.exclude)
+        if arguments.phase in (None, pick.phase) and is_selected(pick.channel_id, arguments.select, arguments.exclude)
     ]
     if not chosen:
         raise InputError(f"{arguments.picks}: no pick is left by --phase, --select and --exclude.")
@@ -92,7 +79,5 @@ def _uncertainties(picks: list[TablePick], warnings: list[str]) -> Array | None:
     if not stated:
         return None
     if without := [pick.station for pick in picks if not pick.uncertainty_s]:
-        warnings.append(
-            f"Picks without an uncertainty were given the largest stated one: {listing(without)}."
-        )
+        warnings.append(f"Picks without an uncertainty were given the largest stated one: {listing(without)}.")
     return np.array([pick.uncertainty_s or max(stated) for pick in picks])

@@ -16,9 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_data(parser)
     parser.add_argument("--method", choices=list(METHODS), default="fk")
     options.add_grid(parser)
-    parser.add_argument(
-        "--step", type=options.positive, metavar="S", help="slide the window from --start to --end"
-    )
+    parser.add_argument("--step", type=options.positive, metavar="S", help="slide the window from --start to --end")
     options.add_json(parser)
 
 
@@ -61,10 +59,7 @@ def _single(arguments: argparse.Namespace, recording: Recording, settings: dict[
         ("window", f"{format_time(window.start_s)} + {window.length_s:g} s, {analysis.band}"),
         ("method", f"{METHODS[analysis.method].title}, {len(analysis.channels)} channels"),
         *slowness_rows(peak),
-        (
-            "power",
-            f"{peak.relative_power:.2f} relative, {peak.absolute_power_db:.1f} dB re 1 ({analysis.unit})^2",
-        ),
+        ("power", f"{peak.relative_power:.2f} relative, {peak.absolute_power_db:.1f} dB re 1 ({analysis.unit})^2"),
     ]
     report(arguments, result, warnings, table(rows))
 
@@ -82,19 +77,10 @@ def _sliding(arguments: argparse.Namespace, recording: Recording, settings: dict
             **settings,
         )
     windows: list[dict[str, Any]] = [
-        {
-            "start": format_iso(window.start_s),
-            **slowness_json(peak),
-            "relative_power": peak and peak.relative_power,
-        }
+        {"start": format_iso(window.start_s), **slowness_json(peak), "relative_power": peak and peak.relative_power}
         for window, peak in zip(track.windows, track.peaks, strict=True)
     ]
-    styles = {
-        "backazimuth_deg": ".1f",
-        "slowness_s_per_km": ".4f",
-        "velocity_km_per_s": ".3f",
-        "relative_power": ".2f",
-    }
+    styles = {"backazimuth_deg": ".1f", "slowness_s_per_km": ".4f", "velocity_km_per_s": ".3f", "relative_power": ".2f"}
     rows = [(row["start"], *(shown(row[key], style) for key, style in styles.items())) for row in windows]
     result = {"windows": windows, "length_s": track.windows[0].length_s, "channels": track.channels}
     report(arguments, result, [*recording.warnings, *track.warnings], table([("start", *styles), *rows]))

@@ -36,26 +36,15 @@ def run(arguments: argparse.Namespace) -> None:
             "end": format_iso(last_s),
             "unit": recording.unit,
         }
-        summary = [
-            ("time", str(span)),
-            ("samples", f"{recording.sampling_rate_hz:g} Hz, in {recording.unit}"),
-        ]
+        summary = [("time", str(span)), ("samples", f"{recording.sampling_rate_hz:g} Hz, in {recording.unit}")]
         channels = table([("channel", "flags"), *((c.id, " ".join(c.flags)) for c in recording.channels)])
     else:
         geometry, warnings = load_layout(arguments, given)
     sites = _sites(geometry)
     events = [_event(event, geometry) for event in given.dataset.events]
     summary.append(("array", f"{len(sites)} sites, aperture {geometry.aperture_km:.4g} km"))
-    summary += [
-        ("event", f"{e['time']} {e['name']}, {shown(e['distance_deg'], '.2f')} deg away") for e in events[:10]
-    ]
-    styles = {
-        "latitude": ".5f",
-        "longitude": ".5f",
-        "east_km": ".3f",
-        "north_km": ".3f",
-        "elevation_km": ".3f",
-    }
+    summary += [("event", f"{e['time']} {e['name']}, {shown(e['distance_deg'], '.2f')} deg away") for e in events[:10]]
+    styles = {"latitude": ".5f", "longitude": ".5f", "east_km": ".3f", "north_km": ".3f", "elevation_km": ".3f"}
     rows = [(site["code"], *(shown(site[key], style) for key, style in styles.items())) for site in sites]
     result = {"sites": sites, "aperture_km": geometry.aperture_km, **result, "events": events}
     report(arguments, result, warnings, table(summary), table([("site", *styles), *rows]), channels)

@@ -16,9 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_data(parser)
     fixed = parser.add_mutually_exclusive_group(required=True)
     fixed.add_argument("--backazimuth", type=options.number, metavar="DEG", help="sweep slowness from here")
-    fixed.add_argument(
-        "--slowness", type=options.positive, metavar="S_PER_KM", help="sweep backazimuth at this"
-    )
+    fixed.add_argument("--slowness", type=options.positive, metavar="S_PER_KM", help="sweep backazimuth at this")
     options.add_stack(parser)
     parser.add_argument("--min-slowness", type=options.number, default=0.0, metavar="S_PER_KM")
     parser.add_argument("--max-slowness", type=options.positive, metavar="S_PER_KM")
@@ -55,11 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.output:
         write_vespagram(arguments.output, vespagram)
     result = {
-        "peak": {
-            "time": format_iso(peak.time_s),
-            **slowness_json(peak.slowness),
-            "amplitude": peak.amplitude,
-        },
+        "peak": {"time": format_iso(peak.time_s), **slowness_json(peak.slowness), "amplitude": peak.amplitude},
         "unit": vespagram.unit,
         "channels": vespagram.channels,
     }

@@ -58,12 +58,7 @@ def carry_pick(
     if seed is not None and likeness[seed] >= LEAST_CORRELATION:
         found_s += delays_s[seed] - found_s[seed]
     return [
-        CarriedPick(
-            name,
-            beam_time_s + float(delay_s),
-            _uncertainty_s(float(match), period_s, recording),
-            float(match),
-        )
+        CarriedPick(name, beam_time_s + float(delay_s), _uncertainty_s(float(match), period_s, recording), float(match))
         for name, delay_s, match in zip(recording.ids, found_s, likeness, strict=True)
         if match >= LEAST_CORRELATION
     ]
@@ -72,9 +67,7 @@ def carry_pick(
 def _uncertainty_s(correlation: float, period_s: float, recording: Recording) -> float:
     """Phase noise over the template's few independent cycles, and never below a quarter of a sample."""
     noise_to_signal = max(1 / correlation**2 - 1, 0.0)
-    return math.hypot(
-        period_s / (2 * math.pi) * math.sqrt(noise_to_signal / 6), 0.25 / recording.sampling_rate_hz
-    )
+    return math.hypot(period_s / (2 * math.pi) * math.sqrt(noise_to_signal / 6), 0.25 / recording.sampling_rate_hz)
 
 
 def _match_all(
@@ -106,6 +99,4 @@ def best_match(row: Array, template: Array, position: float, reach: float) -> tu
     if not is_top.any():
         return position, 0.0
     best = 1 + int(np.argmax(np.where(is_top, inner, -2)))
-    return float(places[best]) + vertex(*likeness[best - 1 : best + 2]) / _FACTOR, min(
-        float(likeness[best]), 1.0
-    )
+    return float(places[best]) + vertex(*likeness[best - 1 : best + 2]) / _FACTOR, min(float(likeness[best]), 1.0)

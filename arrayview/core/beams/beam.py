@@ -71,11 +71,5 @@ def form_beam(
         out[at : at + size] = stack.combine(sums, (~np.isnan(rows)).sum(axis=0))[MARGIN:-MARGIN]
     start_s = recording.start_s + first / recording.sampling_rate_hz
     return Beam(
-        frozen(out, np.float32),
-        start_s,
-        recording.sampling_rate_hz,
-        slowness,
-        stack,
-        recording.ids,
-        recording.unit,
+        frozen(out, np.float32), start_s, recording.sampling_rate_hz, slowness, stack, recording.ids, recording.unit
     )

@@ -44,10 +44,7 @@ STACKS = {
     ),
     # Equation 19.
     "pws": _Rule(
-        "Phase-weighted",
-        3,
-        _trace_and_phasor,
-        lambda means, power: means[0] * np.abs(means[1]) ** np.float32(power),
+        "Phase-weighted", 3, _trace_and_phasor, lambda means, power: means[0] * np.abs(means[1]) ** np.float32(power)
     ),
 }
 

@@ -119,9 +119,7 @@ class Vespagram:
         columns = column + (vertex(*size[row, column - 1 : column + 2]) if inside else 0)
         value = float(np.interp(rows, np.arange(self.sweep.count), self.sweep.values))
         return VespagramPeak(
-            self.start_s + columns * self.step_s,
-            self.sweep.steering(value),
-            float(self.amplitudes[row, column]),
+            self.start_s + columns * self.step_s, self.sweep.steering(value), float(self.amplitudes[row, column])
         )
 
 
@@ -152,17 +150,13 @@ def form_vespagram(
     parts = []
     for at in range(0, count, chunk):
         progress(at / count)
-        beams = _stack_chunk(
-            recording.samples, first + at, min(chunk, count - at), whole, fraction, factor, stack
-        )
+        beams = _stack_chunk(recording.samples, first + at, min(chunk, count - at), whole, fraction, factor, stack)
         if pool > 1:
             beams = np.fmax.reduceat(np.abs(beams), np.arange(0, beams.shape[1], pool), axis=1)
         parts.append(beams)
     start_s = recording.start_s + (first + (pool - 1) / 2) / rate_hz
     amplitudes = frozen(np.concatenate(parts, axis=1), np.float32)
-    return Vespagram(
-        amplitudes, start_s, pool / rate_hz, sweep, stack, pool > 1, recording.ids, recording.unit
-    )
+    return Vespagram(amplitudes, start_s, pool / rate_hz, sweep, stack, pool > 1, recording.ids, recording.unit)
 
 
 def _stack_chunk(
@@ -180,7 +174,5 @@ def _stack_chunk(
             for total, (phase, at) in zip(totals, places, strict=True):
                 total += term[phase, at : at + count]
         if (missing := np.isnan(fine)).any():
-            counts = counts - np.array(
-                [missing[phase, at : at + count] for phase, at in places], dtype=np.int16
-            )
+            counts = counts - np.array([missing[phase, at : at + count] for phase, at in places], dtype=np.int16)
     return stack.combine(sums, counts)

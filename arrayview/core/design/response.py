@@ -59,9 +59,7 @@ def compute_response(
     power = np.zeros((grid.points, grid.points), dtype=np.float32)
     for part in np.array_split(frequencies_hz, math.ceil(count / 8)):
         progress(float(np.searchsorted(frequencies_hz, part[0])) / count)
-        power += grid_power(
-            np.ones((len(part), len(geometry)), dtype=np.complex64), part, geometry, axis, axis
-        )
+        power += grid_power(np.ones((len(part), len(geometry)), dtype=np.complex64), part, geometry, axis, axis)
     response = SlownessMap(grid, frozen(np.minimum(power / count, 1), np.float32))
     widths = _half_power_widths(geometry, np.unique(low_hz + (np.arange(16) + 0.5) * (high_hz - low_hz) / 16))
     narrowest, widest = int(np.argmin(widths)), int(np.argmax(widths))

@@ -36,10 +36,7 @@ class Method:
     power: Callable[[Scene, Slowness], tuple[float, float]] = _spectral_power
 
 
-METHODS = {
-    "fk": Method("f-k", fk_map),
-    "beampack": Method("Beampacking", beampack_map, time_domain_power),
-}
+METHODS = {"fk": Method("f-k", fk_map), "beampack": Method("Beampacking", beampack_map, time_domain_power)}
 
 
 @dataclass(frozen=True)
@@ -108,9 +105,7 @@ def analyse(
     relative, absolute = METHODS[method].power(scene, slowness)
     peak = Peak(slowness, peak_error(spectra, scene.recording.geometry), min(relative, 1.0), absolute)
     power = replace(power, power=frozen(power.power, np.float32))
-    return SlownessAnalysis(
-        power, peak, method, window, band, scene.recording.ids, filtered.unit, tuple(warnings)
-    )
+    return SlownessAnalysis(power, peak, method, window, band, scene.recording.ids, filtered.unit, tuple(warnings))
 
 
 def _check_window(recording: Recording, window: Window) -> None:

@@ -21,20 +21,14 @@ def beampack_map(scene: Scene, grid: SlownessGrid, progress: Progress) -> tuple[
     step = refining_step_s_per_km(scene, grid)
     summits = result.summits(4) or [(Slowness(), 0.0)]
     surface = partial(_exact_semblance, scene)
-    peaks = [
-        climb(surface, start, step, grid.max_s_per_km)
-        for start, power in summits
-        if power >= 0.8 * summits[0][1]
-    ]
+    peaks = [climb(surface, start, step, grid.max_s_per_km) for start, power in summits if power >= 0.8 * summits[0][1]]
     return result, max(peaks, key=lambda peak: time_domain_power(scene, peak)[0])
 
 
 def time_domain_power(scene: Scene, slowness: Slowness) -> tuple[float, float]:
     """The beam's relative power and its mean square, with exact delays."""
     recording = scene.recording
-    rows = np.nan_to_num(aligned(recording, scene.window, recording.geometry.delays_s(slowness))).astype(
-        float
-    )
+    rows = np.nan_to_num(aligned(recording, scene.window, recording.geometry.delays_s(slowness))).astype(float)
     beam_power = float(np.mean(rows.mean(axis=0) ** 2))
     return beam_power / (float(np.mean(rows**2)) or 1.0), beam_power
 
@@ -56,9 +50,7 @@ def _grid_semblance(scene: Scene, grid: SlownessGrid, progress: Progress) -> Arr
     reach = math.ceil((rim_s_per_km * geometry.radius_km + steepest_s) * rate_hz) + 2
     position = recording.position(scene.window.start_s)
     first = math.floor(position) - reach
-    fine = np.nan_to_num(
-        [oversampled(row, first, count + 2 * reach + 1, factor) for row in recording.samples]
-    )
+    fine = np.nan_to_num([oversampled(row, first, count + 2 * reach + 1, factor) for row in recording.samples])
     fine /= np.abs(fine).max() or 1
     windows = sliding_window_view(fine, count, axis=2)
     running = np.pad(np.cumsum(np.square(fine, dtype=float), axis=2), ((0, 0), (0, 0), (1, 0)))
@@ -69,9 +61,7 @@ def _grid_semblance(scene: Scene, grid: SlownessGrid, progress: Progress) -> Arr
     for at in range(0, len(rows), block):
         progress(at / len(rows))
         part = slice(at, at + block)
-        shifts = geometry.delay_table_s(axis[columns[part]], axis[rows[part]]).T * rate_hz + (
-            position - first
-        )
+        shifts = geometry.delay_table_s(axis[columns[part]], axis[rows[part]]).T * rate_hz + (position - first)
         whole, fraction = np.divmod(np.rint(shifts * factor).astype(np.intp), factor)
         beams = np.zeros((whole.shape[1], count), dtype=np.float32)
         for channel in range(len(fine)):

@@ -11,14 +11,7 @@ import numpy as np
 
 from arrayview.core.estimation.climbing import climb
 from arrayview.core.estimation.maps import SlownessGrid, SlownessMap, finest_step_s_per_km
-from arrayview.core.estimation.spectra import (
-    Scene,
-    Spectra,
-    grid_factors,
-    grid_power,
-    steered_spectra,
-    summed_power,
-)
+from arrayview.core.estimation.spectra import Scene, Spectra, grid_factors, grid_power, steered_spectra, summed_power
 from arrayview.core.slowness import Slowness
 from arrayview.core.types import Array, Progress
 
@@ -57,9 +50,7 @@ def _follow(scene: Scene, grid: SlownessGrid, start: Slowness) -> Spectra:
         before = spectra.steering
         peak = climb(partial(_power, scene, spectra), before, step, grid.max_s_per_km)
         spectra = steered_spectra(scene, peak)
-        moved = math.hypot(
-            peak.east_s_per_km - before.east_s_per_km, peak.north_s_per_km - before.north_s_per_km
-        )
+        moved = math.hypot(peak.east_s_per_km - before.east_s_per_km, peak.north_s_per_km - before.north_s_per_km)
         if moved < 0.01 * step:
             break
     return spectra
@@ -84,10 +75,7 @@ def _tiled_map(scene: Scene, grid: SlownessGrid, progress: Progress) -> Slowness
     for row, north in zip(firsts, middles, strict=True):
         progress(row / search.points)
         for column, east in zip(firsts, middles, strict=True):
-            if (
-                math.hypot(max(abs(east) - within[-1], 0), max(abs(north) - within[-1], 0))
-                > grid.max_s_per_km
-            ):
+            if math.hypot(max(abs(east) - within[-1], 0), max(abs(north) - within[-1], 0)) > grid.max_s_per_km:
                 continue
             spectra = steered_spectra(scene, Slowness(east, north))
             if spectra.values.size * size > 8_000_000:

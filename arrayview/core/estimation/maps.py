@@ -29,9 +29,7 @@ class SlownessGrid:
             raise InputError(f"A grid has 5 to {MAX_GRID_POINTS} points along each side, not {self.points}.")
 
     @classmethod
-    def resolving(
-        cls, geometry: Geometry, high_hz: float, max_s_per_km: float, points: int | None = None
-    ) -> Self:
+    def resolving(cls, geometry: Geometry, high_hz: float, max_s_per_km: float, points: int | None = None) -> Self:
         """Unless `points` is given, fine enough that no lobe falls between two of them."""
         if points is None:
             require_positive(max_s_per_km, "The largest slowness")
@@ -99,9 +97,7 @@ class SlownessMap:
             is_summit &= power >= rim[2 - row : 2 - row + size, 2 - column : 2 - column + size]
         rows, columns = np.nonzero(is_summit)
         order = np.argsort(-power[rows, columns], kind="stable")[:most]
-        return [
-            (self.grid.slowness_at(rows[i], columns[i]), float(power[rows[i], columns[i]])) for i in order
-        ]
+        return [(self.grid.slowness_at(rows[i], columns[i]), float(power[rows[i], columns[i]])) for i in order]
 
     def lobes(self, most: int) -> list[tuple[Slowness, float]]:
         """The summits that a real valley parts from every higher one: ripples on a ridge do not count."""

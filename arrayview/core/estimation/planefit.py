@@ -77,10 +77,7 @@ class _Solution:
 
 
 def fit_plane(
-    geometry: Geometry,
-    times_s: Array,
-    uncertainties_s: Array | None = None,
-    options: FitOptions | None = None,
+    geometry: Geometry, times_s: Array, uncertainties_s: Array | None = None, options: FitOptions | None = None
 ) -> PlaneWaveFit:
     """Fit one time for each site. Without uncertainties, the errors come from the residuals alone."""
     options = options or FitOptions()
@@ -106,18 +103,12 @@ def fit_plane(
     chi_squared = float(np.sum((residuals_s[used] / sigmas_s[used]) ** 2))
     factor = _variance_factor(chi_squared, freedom, uncertainties_s is not None, warnings)
     velocity, velocity_error = _local_velocity(solution, factor, options, warnings)
-    unresolved = (
-        solution.dropped_axes.size and np.linalg.norm(solution.dropped_axes[:, :2], axis=1).max() > 0.7
-    )
+    unresolved = solution.dropped_axes.size and np.linalg.norm(solution.dropped_axes[:, :2], axis=1).max() > 0.7
     if unresolved:
-        warnings.append(
-            "A horizontal direction was dropped: this is only the slowness along the array's long axis."
-        )
+        warnings.append("A horizontal direction was dropped: this is only the slowness along the array's long axis.")
     return PlaneWaveFit(
         slowness=Slowness(float(solution.vector[0]), float(solution.vector[1])),
-        error=None
-        if factor is None or unresolved
-        else SlownessError.from_matrix(factor * solution.covariance),
+        error=None if factor is None or unresolved else SlownessError.from_matrix(factor * solution.covariance),
         time_s=base_s + solution.time_s,
         time_error_s=None if factor is None else math.sqrt(factor * solution.time_variance),
         rms_s=float(np.sqrt(np.mean(residuals_s[used] ** 2))),
@@ -160,9 +151,7 @@ def _solve(geometry: Geometry, times_s: Array, sigmas_s: Array, options: FitOpti
     design = _design(geometry, 3 if options.elevation else 2)
     solution = _svd_solve(design, times_s, sigmas_s, options.drop_below)
     if options.elevation and solution.singular_values_km[-1] < 1e-6 * solution.singular_values_km[0]:
-        raise InputError(
-            "The sites lie in one plane, so their elevations say nothing of the vertical slowness."
-        )
+        raise InputError("The sites lie in one plane, so their elevations say nothing of the vertical slowness.")
     if options.local_velocity_km_per_s is not None:
         # The incidence angle depends on the slowness being solved for.
         for _ in range(12):
@@ -192,12 +181,7 @@ def _svd_solve(design: Array, times_s: Array, sigmas_s: Array, drop_below: float
 
 
 def _inliers(
-    geometry: Geometry,
-    times_s: Array,
-    sigmas_s: Array,
-    stated: bool,
-    options: FitOptions,
-    warnings: list[str],
+    geometry: Geometry, times_s: Array, sigmas_s: Array, stated: bool, options: FitOptions, warnings: list[str]
 ) -> Array:
     design = np.column_stack([np.ones(len(times_s)), _design(geometry, 3 if options.elevation else 2)])
     needed = design.shape[1] + 2
@@ -208,13 +192,9 @@ def _inliers(
         vertical = _vertical_s_per_km(_solve(geometry, times_s, sigmas_s, options).vector, options)
         times_s = times_s - (vertical or 0.0) * geometry.up_km
     # No pick is an outlier for a misfit that its uncertainty, or rounding to a millisecond, explains.
-    outlying = find_outliers(
-        design / sigmas_s[:, None], times_s / sigmas_s, least_scale=1.0 if stated else 3e-4
-    )
+    outlying = find_outliers(design / sigmas_s[:, None], times_s / sigmas_s, least_scale=1.0 if stated else 3e-4)
     if outlying.any():
-        warnings.append(
-            f"Left out as outlying: {listing([geometry.codes[i] for i in np.flatnonzero(outlying)])}."
-        )
+        warnings.append(f"Left out as outlying: {listing([geometry.codes[i] for i in np.flatnonzero(outlying)])}.")
     return ~outlying
 
 
@@ -224,9 +204,7 @@ def _variance_factor(chi_squared: float, freedom: int, stated: bool, warnings: l
     if not stated:
         return scatter_variance(chi_squared, freedom) if freedom else None
     if is_excess(chi_squared, freedom) and (ratio := math.sqrt(chi_squared / freedom)) > 3:
-        warnings.append(
-            f"The residuals are {ratio:.0f} times the picks' uncertainties; the errors allow for it."
-        )
+        warnings.append(f"The residuals are {ratio:.0f} times the picks' uncertainties; the errors allow for it.")
     return variance_factor(chi_squared, freedom)
 
 

@@ -41,9 +41,7 @@ def slide(
     require_positive(length_s, "The window's length")
     count = math.floor((span.length_s - length_s + 1e-6) / step_s) + 1
     if not 1 <= count <= MAX_WINDOWS:
-        raise InputError(
-            f"From {span} there is room for {max(count, 0):,} windows; 1 to {MAX_WINDOWS:,} can be run."
-        )
+        raise InputError(f"From {span} there is room for {max(count, 0):,} windows; 1 to {MAX_WINDOWS:,} can be run.")
     windows = tuple(Window(span.start_s + index * step_s, length_s) for index in range(count))
     peaks: list[Peak | None] = []
     failures: list[tuple[Window, InputError]] = []

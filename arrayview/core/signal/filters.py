@@ -18,13 +18,19 @@ def runs(mask: Array) -> list[tuple[int, int]]:
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
+def check_band(band: Band, sampling_rate_hz: float) -> None:
+    if band.low_hz >= 0.49 * sampling_rate_hz:
+        raise InputError(f"The band {band} lies above the data's Nyquist frequency of {sampling_rate_hz / 2:g} Hz.")
+    if min(band.low_hz, band.high_hz - band.low_hz) < 1e-6 * sampling_rate_hz:
+        raise InputError(f"The band {band} is too low or too narrow for data sampled at {sampling_rate_hz:g} Hz.")
+
+
 def butterworth(band: Band, sampling_rate_hz: float) -> Array:
     """Second-order sections. A high corner at or above the Nyquist frequency makes it a high-pass."""
     from scipy.signal import butter
 
+    check_band(band, sampling_rate_hz)
     nyquist_hz = sampling_rate_hz / 2
-    if band.low_hz >= 0.98 * nyquist_hz:
-        raise InputError(f"The band {band} lies above the data's Nyquist frequency of {nyquist_hz:g} Hz.")
     if band.high_hz >= 0.999 * nyquist_hz:
         return butter(band.order, band.low_hz, "highpass", fs=sampling_rate_hz, output="sos")
     return butter(band.order, [band.low_hz, band.high_hz], "bandpass", fs=sampling_rate_hz, output="sos")

@@ -77,19 +77,14 @@ def _joined(pieces: Sequence[Piece]) -> list[Piece]:
     next_s = math.nan
     for piece in sorted(pieces, key=lambda piece: piece.start_s):
         rate_hz = piece.sampling_rate_hz
-        if (
-            abs(piece.start_s - next_s) * rate_hz < _JOIN_SAMPLES
-            and rate_hz == groups[-1][0].sampling_rate_hz
-        ):
+        if abs(piece.start_s - next_s) * rate_hz < _JOIN_SAMPLES and rate_hz == groups[-1][0].sampling_rate_hz:
             groups[-1].append(piece)
         else:
             groups.append([piece])
             next_s = piece.start_s
         next_s += len(piece.samples) / rate_hz
     return [
-        Piece(
-            first.start_s, first.sampling_rate_hz, np.concatenate([first.samples, *(p.samples for p in rest)])
-        )
+        Piece(first.start_s, first.sampling_rate_hz, np.concatenate([first.samples, *(p.samples for p in rest)]))
         if rest
         else first
         for first, *rest in groups
@@ -111,9 +106,7 @@ def _place_run(run: Piece, grid: TimeGrid, out: Array) -> None:
         return
     if step > 1.01:
         samples = _without_aliases(samples, step)
-    out[first:end] = interpolated(
-        samples, np.clip(position + step * np.arange(end - first), 0, len(samples) - 1)
-    )
+    out[first:end] = interpolated(samples, np.clip(position + step * np.arange(end - first), 0, len(samples) - 1))
 
 
 def _without_aliases(samples: Array, step: float) -> Array:

@@ -58,9 +58,7 @@ class _Field:
         self.frequencies_hz = np.fft.rfftfreq(self.size, 1 / rate_hz)
         self.spectra = np.zeros((len(geometry), len(self.frequencies_hz)), dtype=np.complex64)
 
-    def add_plane(
-        self, trace: Array, backazimuth_deg: float, s_per_km: float, statics_s: Array | float
-    ) -> None:
+    def add_plane(self, trace: Array, backazimuth_deg: float, s_per_km: float, statics_s: Array | float) -> None:
         heading = math.radians(backazimuth_deg + 180)
         travelled_km = self.geometry.east_km * math.sin(heading) + self.geometry.north_km * math.cos(heading)
         cycles = np.outer(travelled_km * s_per_km + statics_s, self.frequencies_hz)
@@ -109,12 +107,7 @@ def _add_wave(field: _Field, wave: Wave, statics_s: Array, local: Array) -> None
     field.add_plane(pulse, wave.backazimuth_deg, wave.slowness_s_per_km, statics_s)
     if wave.coda_s <= 0:
         return
-    envelope = (
-        wave.amplitude
-        * wave.coda_ratio
-        * (1 - np.exp(-((cycles / 2.5) ** 2)))
-        * np.exp(-since_s / wave.coda_s)
-    )
+    envelope = wave.amplitude * wave.coda_ratio * (1 - np.exp(-((cycles / 2.5) ** 2))) * np.exp(-since_s / wave.coda_s)
     shape = field.around(wave.frequency_hz, 0.55)
     # Scattering near the source keeps the direction; scattering on the way spreads it.
     for spread, share in ((0.0, 0.6), (0.12, 0.35), (0.2, 0.3), (0.3, 0.3)):

@@ -1,0 +1,160 @@
+"""An action, and the Qt actions and menus that are made from a table of them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+import qtawesome
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
+from PyQt6.QtWidgets import QMenu, QMenuBar
+
+from arrayview.gui.model.choices import CHOICES
+from arrayview.gui.session import Session
+from arrayview.gui.theme import THEMES
+
+if TYPE_CHECKING:
+    from arrayview.gui.window import MainWindow
+
+
+def has_data(session: Session) -> bool:
+    return session.state.opened is not None
+
+
+def always(session: Session) -> bool:
+    return True
+
+
+@dataclass(frozen=True)
+class Action:
+    """`menu` is a path such as "View/Zoom". With `on_traces`, the keys work only while the traces have the
+    keyboard, because tables and boxes need the same keys. Actions of one `group` exclude each other."""
+
+    id: str
+    menu: str
+    title: str
+    help: str
+    run: Callable[["MainWindow"], object]
+    keys: tuple[str, ...] = ()
+    enabled: Callable[[Session], bool] = has_data
+    checked: Callable[[Session], bool] | None = None
+    icon: str = ""
+    short: str = ""
+    group: str = ""
+    on_traces: bool = False
+    starts_section: bool = False
+
+
+def toggle(
+    id: str, menu: str, title: str, help: str, field: str, *keys: str, icon: str = "", short: str = ""
+) -> Action:
+    """An action that turns a yes-or-no field of the state over."""
+    return Action(
+        id,
+        menu,
+        title,
+        help,
+        lambda window: window.session.update(**{field: not getattr(window.session.state, field)}),
+        keys,
+        checked=lambda session: getattr(session.state, field),
+        icon=icon,
+        short=short,
+    )
+
+
+def trace_key(
+    id: str,
+    menu: str,
+    title: str,
+    run: Callable[[Session], None],
+    *keys: str,
+    enabled: Callable[[Session], bool] = has_data,
+) -> Action:
+    """An action for the traces' own keys, whose title says it all."""
+    return Action(id, menu, title, title, lambda w: run(w.session), keys, enabled, on_traces=True)
+
+
+def choice(menu: str, field: str, enabled: Callable[[Session], bool] = has_data) -> list[Action]:
+    """A submenu with an action for each value of a field."""
+    declared = CHOICES[field]
+
+    def option(value: str, title: str) -> Action:
+        return Action(
+            f"{field}.{value}",
+            f"{menu}/{declared.title}",
+            title[0].upper() + title[1:] if " " in title else title,
+            declared.help,
+            lambda window: window.session.update(**{field: value}),
+            enabled=enabled,
+            checked=lambda session: getattr(session.state, field) == value,
+            group=field,
+        )
+
+    return [option(value, title) for value, title in declared.options.items()]
+
+
+def keys_text(action: Action) -> str:
+    return ", ".join(QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText) for key in action.keys)
+
+
+class ActionSet(dict[str, QAction]):
+    """The Qt actions by id, kept enabled and checked as the session changes."""
+
+    def __init__(self, window: "MainWindow", table: Sequence[Action]) -> None:
+        super().__init__()
+        self.table, self._session, self._icon_theme = table, window.session, ""
+        self._menus: dict[str, QMenu] = {}
+        groups: dict[str, QActionGroup] = {}
+        for action in table:
+            item = self[action.id] = QAction(action.title, window)
+            item.setShortcuts([QKeySequence(key) for key in action.keys])
+            item.setStatusTip(action.help)
+            item.setToolTip(action.help + (f" ({keys_text(action)})" if action.keys else ""))
+            item.setIconText(action.short or action.title)
+            item.setIconVisibleInMenu(False)
+            item.setCheckable(action.checked is not None)
+            item.triggered.connect(partial(self._run, window, action))
+            if action.on_traces:
+                item.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            if action.group:
+                groups.setdefault(action.group, QActionGroup(window)).addAction(item)
+                groups[action.group].setExclusionPolicy(QActionGroup.ExclusionPolicy.ExclusiveOptional)
+
+    def _run(self, window: "MainWindow", action: Action, checked: bool) -> None:
+        self._session.attempt(partial(action.run, window))
+        self.refresh()
+
+    def on_traces(self) -> Iterable[QAction]:
+        return (self[action.id] for action in self.table if action.on_traces)
+
+    def fill(self, bar: QMenuBar) -> None:
+        for action in self.table:
+            top, _, sub = action.menu.partition("/")
+            if top not in self._menus:
+                self._menus[top] = QMenu(f"&{top}", bar)
+                bar.addMenu(self._menus[top])
+            if action.starts_section:
+                self._menus[top].addSeparator()
+            if sub and action.menu not in self._menus:
+                self._menus[action.menu] = QMenu(sub, self._menus[top])
+                self._menus[top].addMenu(self._menus[action.menu])
+            self._menus[action.menu].addAction(self[action.id])
+
+    def menu(self, path: str) -> QMenu:
+        return self._menus[path]
+
+    def refresh(self) -> None:
+        session = self._session
+        for action in self.table:
+            self[action.id].setEnabled(action.enabled(session))
+            if action.checked:
+                self[action.id].setChecked(action.checked(session))
+        if session.state.opened and self._icon_theme != session.state.theme:
+            self._icon_theme = session.state.theme
+            theme = THEMES[self._icon_theme]
+            for action in self.table:
+                if action.icon:
+                    self[action.id].setIcon(
+                        qtawesome.icon(f"mdi6.{action.icon}", color=theme.text, color_disabled=theme.faint)
+                    )

@@ -1,0 +1,188 @@
+"""The File and Edit menus."""
+
+from functools import partial
+
+from arrayview.gui.actions.action import Action, always, has_data
+from arrayview.gui.dialogs import files
+from arrayview.gui.dialogs.channels import choose_channels
+from arrayview.gui.edits import arrivals, channels
+from arrayview.gui.request import OpenRequest
+from arrayview.gui.session import Session
+from arrayview.io.demos import demo_titles
+from arrayview.project.records import BEAM
+
+
+def _on_channel(session: Session) -> bool:
+    return has_data(session) and session.state.selected_id != BEAM
+
+
+def _toggle_reference(session: Session) -> None:
+    state = session.state
+    session.update(reference_id=None if state.reference_id == state.selected_id else state.selected_id)
+
+
+def _demo(name: str, title: str) -> Action:
+    help = "Open a synthetic recording"
+    return Action(
+        f"demo.{name}", "File/Demos", title, help, lambda w: w.session.open(OpenRequest(demo=name)), enabled=always
+    )
+
+
+def file_actions(panel_titles: dict[str, str]) -> list[Action]:
+    exports = [
+        Action(
+            f"export.{name}",
+            "File/Export",
+            f"{title}…",
+            "Save this panel as PNG or SVG, or its numbers as CSV",
+            partial(files.export_panel, name=name),
+        )
+        for name, title in panel_titles.items()
+    ]
+    return [
+        Action(
+            "file.open",
+            "File",
+            "Open files…",
+            "Open waveform files or a project",
+            files.open_files,
+            ("Ctrl+O",),
+            always,
+        ),
+        Action(
+            "file.open_folder",
+            "File",
+            "Open folder…",
+            "Open all files in a folder",
+            files.open_folder,
+            ("Ctrl+Shift+O",),
+            always,
+        ),
+        *(_demo(name, title) for name, title in demo_titles().items()),
+        Action(
+            "file.add_stations",
+            "File",
+            "Add station file…",
+            "Add coordinates to the waveforms",
+            files.add_stations,
+            enabled=lambda session: session.request is not None,
+            starts_section=True,
+        ),
+        Action(
+            "file.add_events",
+            "File",
+            "Add event file…",
+            "Add a catalogue to the waveforms",
+            files.add_events,
+            enabled=lambda session: session.request is not None,
+            icon="plus",
+            short="Catalogue",
+        ),
+        Action(
+            "file.save_as",
+            "File",
+            "Save project as…",
+            "Give the project a name and a place. Edits are always saved at once.",
+            files.save_project,
+            ("Ctrl+Shift+S",),
+            starts_section=True,
+        ),
+        *exports,
+        Action("export.beam", "File/Export", "Beam as miniSEED or SAC…", "Save the whole beam", files.export_beam),
+        Action(
+            "file.close",
+            "File",
+            "Close",
+            "Go back to the start page",
+            lambda w: w.session.close_data(),
+            ("Ctrl+W",),
+            starts_section=True,
+        ),
+        Action("file.quit", "File", "Quit", "Leave ArrayView", lambda w: w.close(), ("Ctrl+Q",), always),
+    ]
+
+
+EDIT = [
+    Action(
+        "edit.undo",
+        "Edit",
+        "Undo",
+        "Undo the last edit",
+        lambda w: w.session.undo(),
+        ("Ctrl+Z",),
+        lambda session: has_data(session) and session.project.undo_label is not None,
+        icon="undo",
+    ),
+    Action(
+        "edit.redo",
+        "Edit",
+        "Redo",
+        "Redo what was undone",
+        lambda w: w.session.redo(),
+        ("Ctrl+Shift+Z", "Ctrl+Y"),
+        lambda session: has_data(session) and session.project.redo_label is not None,
+        icon="redo",
+    ),
+    Action(
+        "channel.choose",
+        "Edit",
+        "Choose channels…",
+        "Switch channels on and off by name or pattern",
+        choose_channels,
+        ("Ctrl+L",),
+        icon="format-list-checks",
+        starts_section=True,
+    ),
+    Action(
+        "channel.toggle",
+        "Edit",
+        "Switch channel on or off",
+        "Switch the selected channel on or off",
+        lambda w: channels.toggle(w.session, w.session.state.selected_id),
+        ("X",),
+        _on_channel,
+    ),
+    Action(
+        "channel.flip",
+        "Edit",
+        "Flip polarity",
+        "Reverse the selected channel's polarity",
+        lambda w: channels.flip(w.session, w.session.state.selected_id),
+        ("I",),
+        _on_channel,
+    ),
+    Action(
+        "channel.all_on",
+        "Edit",
+        "Switch all channels on",
+        "Use every channel that is not dead",
+        lambda w: channels.switch(w.session, w.session.state.recording.ids, on=True),
+    ),
+    Action(
+        "channel.reference",
+        "Edit",
+        "Use as reference site",
+        "Time the beam at the selected site instead of the centroid",
+        lambda w: _toggle_reference(w.session),
+        enabled=_on_channel,
+        checked=lambda session: session.state.reference_id == session.state.selected_id,
+    ),
+    Action(
+        "arrival.save",
+        "Edit",
+        "Save arrival",
+        "Keep the time, phase and slowness in the project",
+        lambda w: arrivals.save(w.session),
+        ("Ctrl+S", "S"),
+        starts_section=True,
+    ),
+    Action(
+        "arrival.delete",
+        "Edit",
+        "Delete arrival",
+        "Delete the selected arrival",
+        lambda w: arrivals.delete_selected(w.session),
+        enabled=lambda session: session.state.arrival is not None,
+        icon="trash-can-outline",
+    ),
+]

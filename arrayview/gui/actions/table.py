@@ -1,0 +1,13 @@
+"""All actions, in the order of the menus."""
+
+from arrayview.gui.actions.action import Action
+from arrayview.gui.actions.analyse import ANALYSE
+from arrayview.gui.actions.file import EDIT, file_actions
+from arrayview.gui.actions.pick import PICK
+from arrayview.gui.actions.view import HELP, view_actions
+from arrayview.gui.layouts import PANELS
+
+
+def action_table() -> list[Action]:
+    titles = {panel.name: panel.title for panel in PANELS}
+    return [*file_actions(titles), *EDIT, *view_actions(titles), *PICK, *ANALYSE, *HELP]

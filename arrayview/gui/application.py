@@ -1,0 +1,108 @@
+"""Start Qt, show the window, and keep the process alive through errors."""
+
+import gc
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PyQt6.QtCore import QEventLoop, QObject, QSize, QTimer, QtMsgType, qInstallMessageHandler
+from PyQt6.QtGui import QFont
+from PyQt6.QtWidgets import QApplication
+from threadpoolctl import threadpool_limits
+
+from arrayview.core.errors import InputError
+from arrayview.gui.exporting import save_picture
+from arrayview.gui.request import OpenRequest
+from arrayview.gui.session import Failure
+from arrayview.gui.window import MainWindow
+
+_SCREENSHOT_SIZE = QSize(1600, 940)
+
+
+class Collector(QTimer):
+    """Runs Python's collector on the GUI thread only: a worker that finalised a QObject would crash Qt.
+
+    Its ticks also give Python the chance to see Ctrl+C.
+    """
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        gc.disable()
+        self.timeout.connect(self.collect)
+        self.start(400)
+
+    def collect(self) -> None:
+        due = [
+            generation
+            for generation, (count, limit) in enumerate(zip(gc.get_count(), (700, 10, 30), strict=True))
+            if count > limit
+        ]
+        if due:
+            gc.collect(due[-1])
+
+
+def _report_qt_message(kind: QtMsgType, context: object, text: str | None) -> None:
+    # The offscreen platform remarks on each call that it has no use for.
+    if text and not text.startswith("This plugin does not support"):
+        print(text, file=sys.stderr)
+
+
+def prepare(application: QApplication) -> None:
+    application.setApplicationName("ArrayView")
+    application.setDesktopFileName("arrayview")
+    application.setStyle("Fusion")
+    if sys.platform == "linux":
+        font = QFont(application.font())
+        font.setFamilies(["Inter", "Noto Sans", "Cantarell", "Ubuntu", "Liberation Sans", *font.families()])
+        font.setPointSizeF(9)
+        application.setFont(font)
+
+
+def run(
+    request: OpenRequest | None,
+    *,
+    screenshot: Path | None = None,
+    size: Sequence[int] | None = None,
+    theme: str | None = None,
+) -> int:
+    qInstallMessageHandler(_report_qt_message)
+    application = QApplication(sys.argv[:1])
+    prepare(application)
+    Collector(application)
+    # Workers run side by side, so each gets one BLAS thread, and hands the interpreter back soon.
+    threadpool_limits(1)
+    sys.setswitchinterval(0.001)
+    wanted = QSize(*size) if size else _SCREENSHOT_SIZE if screenshot else None
+    window = MainWindow(wanted, theme, remembers=screenshot is None)
+    # Without a hook, an exception that escapes a slot aborts the process.
+    sys.excepthook = lambda kind, error, trace: window.session.fail(error)
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    window.show()
+    if request:
+        window.session.open(request)
+    try:
+        return application.exec() if screenshot is None else _photograph(window, screenshot)
+    finally:
+        window.close()
+        sys.excepthook = sys.__excepthook__
+
+
+def settle(window: MainWindow) -> None:
+    """Handle events until no work is left and the layout is at rest."""
+    quiet = 0
+    while quiet < 3 and window.isVisible():
+        busy = not window.session.is_idle
+        quiet = 0 if busy else quiet + 1
+        flags = QEventLoop.ProcessEventsFlag
+        QApplication.processEvents(flags.WaitForMoreEvents if busy else flags.AllEvents)
+
+
+def _photograph(window: MainWindow, path: Path) -> int:
+    failures: list[Failure] = []
+    window.session.failed.connect(failures.append)
+    settle(window)
+    if failures:
+        raise InputError(failures[0].message)
+    save_picture(window, path, window.devicePixelRatioF())
+    return 0

@@ -1,0 +1,1 @@
+"""Dialogs. They open without blocking, and act when they are accepted."""

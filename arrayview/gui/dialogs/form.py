@@ -1,0 +1,52 @@
+"""A small form that stays open until its values are accepted."""
+
+from collections.abc import Callable, Mapping
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+
+from arrayview.core.errors import InputError
+from arrayview.gui.widgets.controls import label
+
+
+class Form(QDialog):
+    """`apply` is called on OK. If it raises an `InputError`, the form shows why and stays open."""
+
+    def __init__(self, parent: QWidget, title: str, rows: Mapping[str, QWidget], apply: Callable[[], object]) -> None:
+        super().__init__(parent)
+        self._apply = apply
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(24 * self.fontMetrics().height())
+        layout = QFormLayout(self)
+        for name, widget in rows.items():
+            widget.setAccessibleName(name.strip() or title)
+            layout.addRow(name, widget) if name.strip() else layout.addRow(widget)
+        self.problem = label(style="warning", wrap=True)
+        self.problem.hide()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        layout.addRow(self.problem)
+        layout.addRow(buttons)
+        first = next(iter(rows.values()))
+        first.setFocus()
+        if isinstance(first, QLineEdit):
+            first.selectAll()
+
+    def accept(self) -> None:
+        try:
+            self._apply()
+        except InputError as error:
+            self.problem.setText(str(error))
+            self.problem.show()
+        else:
+            super().accept()
+
+
+def number_in(field: QLineEdit) -> float:
+    """A typed number, with either decimal mark."""
+    try:
+        return float(field.text().replace(",", "."))
+    except ValueError:
+        raise InputError(f"{field.accessibleName()}: '{field.text()}' is not a number.") from None

@@ -1,0 +1,1 @@
+"""What the user can do to a session, for panels and actions alike."""

@@ -1,0 +1,64 @@
+"""Switch channels off, flip them, and load other ones."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from glob import escape
+
+from arrayview.gui.session import Session
+from arrayview.io.selection import Selection
+from arrayview.project.records import Setting
+
+
+def _store(session: Session, label: str, name: str, ids: Collection[str]) -> None:
+    session.edit(label, [Setting(id=name, value=tuple(sorted(ids)))])
+
+
+def _chosen_off(session: Session) -> set[str]:
+    """Without the dead channels, which are off whatever the user chooses."""
+    return set(session.project.setting("off", ()))
+
+
+def switch(session: Session, ids: Collection[str], on: bool) -> None:
+    state = session.state
+    channels = [channel for channel in state.recording.channels if channel.id in ids]
+    live = {channel.id for channel in channels if "dead" not in channel.flags}
+    if not live:
+        if channels:
+            session.said.emit(f"{channels[0].id} is dead, so it stays off.")
+        return
+    if not on and live | state.off >= set(state.recording.ids):
+        session.said.emit("The last channel stays on.")
+        return
+    what = next(iter(live)) if len(live) == 1 else f"{len(live)} channels"
+    off = _chosen_off(session)
+    _store(session, f"switch {what} {'on' if on else 'off'}", "off", off - live if on else off | live)
+
+
+def toggle(session: Session, channel_id: str) -> None:
+    switch(session, [channel_id], on=channel_id in session.state.off)
+
+
+def use_only(session: Session, ids: Collection[str]) -> None:
+    every = set(session.state.recording.ids)
+    _store(session, "choose channels", "off", (_chosen_off(session) - every) | (every - set(ids)))
+
+
+def flip(session: Session, channel_id: str) -> None:
+    if channel_id in session.state.recording.ids:
+        _store(session, f"flip {channel_id}", "flipped", session.state.flipped ^ {channel_id})
+
+
+def load_channels(session: Session, code: str | None) -> None:
+    """Load the channels of one code, such as BHN, at the same stations. None loads the default ones."""
+    if session.request is None:
+        return
+    old = session.request.selection
+    stations = [".".join([*(glob + ".*.*").split(".")[:3]]) if "." in glob else f"*.{glob}.*" for glob in old.select]
+    globs = tuple(f"{station}.{'*' if code is None else escape(code)}" for station in stations or ["*.*.*"])
+    selection = Selection(() if globs == ("*.*.*.*",) else globs, old.exclude, old.flip)
+    session.open(replace(session.request, selection=selection, stretch_s=session.state.window.middle_s))
+
+
+def load_stretch(session: Session, time_s: float) -> None:
+    if session.request is not None:
+        session.open(replace(session.request, stretch_s=time_s))

@@ -1,0 +1,1 @@
+"""What the window shows and how its results follow from it. No Qt."""

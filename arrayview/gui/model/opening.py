@@ -1,0 +1,217 @@
+"""Open files, a project or a demo, and choose a first look at it. Runs in a worker."""
+
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from arrayview.core import defaults
+from arrayview.core.alignment.carrying import carry_pick
+from arrayview.core.earth.events import Event, bearing
+from arrayview.core.earth.phases import Phase, predict
+from arrayview.core.errors import InputError
+from arrayview.core.recording import Recording
+from arrayview.core.signal.filters import bandpass
+from arrayview.core.slowness import Slowness
+from arrayview.core.spans import Band, Window
+from arrayview.core.types import Progress
+from arrayview.gui.model.settings import from_settings
+from arrayview.gui.model.state import Opened
+from arrayview.gui.request import OpenRequest
+from arrayview.io.assembly import NoCoordinates
+from arrayview.io.dataset import Dataset, Sources, open_dataset
+from arrayview.io.demos import Demo, load_demo
+from arrayview.io.selection import Selection
+from arrayview.project.project import Project, is_project_file
+from arrayview.project.records import Pick
+
+_TELESEISMIC_DEG = 20.0
+#: Beyond the slowness of teleseismic S.
+_TELESEISMIC_S_PER_KM = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Opening:
+    """What was opened, its project, and the state to start from."""
+
+    opened: Opened
+    project: Project
+    changes: dict[str, Any]
+
+
+class NeedsStations(InputError):
+    """The waveforms were read but have no coordinates; `request` can be tried again with a station file."""
+
+    def __init__(self, message: str, request: OpenRequest) -> None:
+        super().__init__(message)
+        self.request = request
+
+
+def open_request(
+    request: OpenRequest, current: Project | None, earlier: OpenRequest | None, progress: Progress
+) -> Opening:
+    """`current` is kept if it is the project asked for. Station or event files alone join the `earlier` data."""
+    # Imported here once, because threads that import the same package at once can see it half made.
+    for module in ("scipy.signal", "scipy.special", "obspy"):
+        import_module(module)
+        progress(0.0)
+    if request.demo:
+        return _open_demo(request.demo, Project.scratch())
+    data = request.sources.data
+    if len(data) == 1 and is_project_file(Path(data[0])):
+        path = Path(data[0]).resolve()
+        project = current if current and current.path and current.path.resolve() == path else Project.open(path)
+        try:
+            return _open_project(request, project, progress)
+        except BaseException:
+            if project is not current:
+                project.close()
+            raise
+    return _open_files(request, current, earlier, progress)
+
+
+def _open_project(request: OpenRequest, project: Project, progress: Progress) -> Opening:
+    if demo := project.setting("demo"):
+        return _open_demo(demo, project)
+    sources = project.sources.joined(replace(request.sources, data=()))
+    selection = project.selection if request.selection == Selection() else request.selection
+    request = replace(request, sources=sources, selection=selection)
+    try:
+        dataset = open_dataset(sources, lambda done: progress(done / 2))
+    except InputError as error:
+        raise InputError(f"{project.path}: its data cannot be opened. {error}") from error
+    return _start(request, _load(request, dataset, project, progress), project)
+
+
+def _open_files(
+    request: OpenRequest, current: Project | None, earlier: OpenRequest | None, progress: Progress
+) -> Opening:
+    dataset = open_dataset(request.sources, lambda done: progress(done / 2))
+    if not dataset.extents and earlier and (dataset.book or dataset.events):
+        paths = request.sources.data
+        extra = Sources(stations=paths if dataset.book else (), events=paths if dataset.events else ())
+        return open_request(replace(earlier, sources=earlier.sources.joined(extra)), current, None, progress)
+    dataset.require_waveforms()
+    same_data = current is not None and current.holds(request.sources)
+    project = current if current and same_data else Project.for_sources(request.sources)
+    try:
+        return _start(request, _load(request, dataset, project, progress), project)
+    except BaseException:
+        if project is not current:
+            project.close()
+        raise
+
+
+def _load(request: OpenRequest, dataset: Dataset, project: Project, progress: Progress) -> Opened:
+    selection = request.selection
+    stretches = dataset.stretches(selection)
+    remembered_s = project.setting("view", {}).get("window", {}).get("start_s")
+    time_s = next(
+        (t for t in (request.stretch_s, request.start_s, remembered_s) if t is not None), stretches[0].start_s
+    )
+    try:
+        recording = dataset.load(
+            selection, dataset.stretch_at(selection, time_s), progress=lambda done: progress(0.5 + done / 2)
+        )
+    except NoCoordinates as error:
+        raise NeedsStations(str(error), request) from None
+    paths = [Path(path).resolve() for path in dataset.sources.data]
+    title = paths[0].name if len(paths) == 1 else f"{len(paths)} files in {paths[0].parent.name}"
+    return Opened(title, recording, dataset.events, dataset, selection, tuple(stretches))
+
+
+def _start(request: OpenRequest, opened: Opened, project: Project) -> Opening:
+    recording = opened.recording
+    changes = _plain_defaults(recording) | from_settings(project.setting("view", {}), opened)
+    if request.band:
+        changes["band"] = request.band
+    if "window" not in changes or request.start_s is not None:
+        changes = _first_look(opened, changes["band"], request.start_s) | {
+            name: value for name, value in changes.items() if name not in ("window", "view")
+        }
+    if request.length_s:
+        changes["window"] = Window(changes["window"].start_s, request.length_s)
+    if request.start_s is not None:
+        recording.require_inside(changes["window"])
+    changes["window"] = changes["window"].kept_inside(recording.span)
+    changes.setdefault("event", _event_in(opened.events, changes["window"]))
+    changes.setdefault("unit", "s/deg" if recording.geometry.aperture_km > 15 else "s/km")
+    return Opening(opened, project, changes)
+
+
+def _plain_defaults(recording: Recording) -> dict[str, Any]:
+    return {"band": defaults.default_band(recording), "uncertainty_s": float(f"{1 / recording.sampling_rate_hz:.2g}")}
+
+
+def _event_in(events: tuple[Event, ...], span: Window) -> Event | None:
+    """The largest event whose waves may arrive in the span."""
+    near = [event for event in events if span.start_s - 3600 <= event.time_s <= span.end_s]
+    return max(near, key=lambda event: event.magnitude or 0, default=None)
+
+
+def _first_phase(event: Event | None, recording: Recording) -> Phase | None:
+    if event is None or recording.geometry.reference is None or recording.is_pressure:
+        return None
+    try:
+        phases = predict(event, recording.geometry.reference).phases
+    except InputError:
+        return None  # The event panel gives the reason.
+    return next((phase for phase in phases if recording.span.holds(phase.time_s)), None)
+
+
+def _first_look(opened: Opened, band: Band, start_s: float | None) -> dict[str, Any]:
+    """The window on the event's first phase, or else on the strongest signal."""
+    recording = opened.recording
+    length_s = min(defaults.default_length_s(band, recording.is_pressure), recording.span.length_s)
+    event = _event_in(opened.events, recording.span if start_s is None else Window(start_s, length_s))
+    phase = _first_phase(event, recording)
+    look: dict[str, Any] = {"event": event, "phase": "I" if recording.is_pressure else "P"}
+    if start_s is not None:
+        window = Window(start_s, length_s)
+    elif phase:
+        window, look["phase"] = window_at(phase.time_s, length_s), phase.name
+    else:
+        window = defaults.strongest_window(bandpass(recording, band), length_s)
+    if event and phase and recording.geometry.reference:
+        look |= _teleseismic_look(event, recording)
+    return look | {"window": window, "view": view_around(window, recording)}
+
+
+def _teleseismic_look(event: Event, recording: Recording) -> dict[str, Any]:
+    reference = recording.geometry.reference
+    if (
+        reference
+        and recording.geometry.aperture_km > 10
+        and bearing(reference, event.place).distance_deg > _TELESEISMIC_DEG
+    ):
+        return {"max_s_per_km": _TELESEISMIC_S_PER_KM, "unit": "s/deg"}
+    return {}
+
+
+def window_at(onset_s: float, length_s: float) -> Window:
+    """A window that opens a little before an onset, as predictions and picks can be late."""
+    return Window(onset_s - length_s / 5, length_s)
+
+
+def view_around(window: Window, recording: Recording) -> Window:
+    lead_s = 2 * window.length_s + 0.05 * recording.geometry.radius_km
+    return Window(window.start_s - lead_s, 2 * lead_s + 6 * window.length_s).kept_inside(recording.span)
+
+
+def _open_demo(name: str, project: Project) -> Opening:
+    demo = load_demo(name)
+    opened = Opened(f"{demo.title} (synthetic)", demo.recording, demo.events, demo=name)
+    if project.setting("demo") is None:
+        project.remember(demo=name)
+        project.seed(_demo_picks(demo))
+    look = {"band": demo.band, "window": demo.window, "view": demo.view, "phase": demo.phase, "event": demo.events[0]}
+    changes = _plain_defaults(demo.recording) | look | _teleseismic_look(demo.events[0], demo.recording)
+    return Opening(opened, project, {"unit": "s/km"} | changes | from_settings(project.setting("view", {}), opened))
+
+
+def _demo_picks(demo: Demo) -> list[Pick]:
+    """The first phase's onset on the beam, carried to the channels, so that the fit has something to show."""
+    wave = demo.waves[demo.phase]
+    steering = Slowness.from_polar(wave.backazimuth_deg, wave.slowness_s_per_km)
+    carried = carry_pick(bandpass(demo.recording, demo.band), None, wave.time_s, steering, demo.band)
+    return [Pick.carried(pick, demo.phase) for pick in carried]

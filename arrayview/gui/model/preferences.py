@@ -1,0 +1,55 @@
+"""What is remembered for the user rather than for a project: theme, layout and recent files."""
+
+import contextlib
+import json
+from pathlib import Path
+from typing import Any
+
+from arrayview.core.errors import InputError
+from arrayview.gui.request import OpenRequest
+from arrayview.io.dataset import Sources
+from arrayview.io.selection import Selection
+from arrayview.io.writing import atomic
+from arrayview.project.places import user_folder
+
+_MOST_RECENT = 10
+
+
+def _path() -> Path:
+    return user_folder() / "preferences.json"
+
+
+def read_preferences() -> dict[str, Any]:
+    """Preferences are a convenience: a missing or damaged file means the defaults."""
+    try:
+        stored = json.loads(_path().read_text("utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return stored if isinstance(stored, dict) else {}
+
+
+def store_preferences(**values: Any) -> None:
+    with contextlib.suppress(InputError), atomic(_path()) as scratch:
+        scratch.write_text(json.dumps(read_preferences() | values, indent=1), "utf-8")
+
+
+def recent_requests() -> list[OpenRequest]:
+    try:
+        requests = [
+            OpenRequest(Sources.from_json(item), Selection.from_json(item))
+            for item in read_preferences().get("recent", [])
+        ]
+    except (AttributeError, TypeError):
+        return []
+    return [request for request in requests if request.sources.data]
+
+
+def add_recent(request: OpenRequest) -> None:
+    others = [other for other in recent_requests() if other.sources.data != request.sources.data]
+    items = [item.sources.to_json() | item.selection.to_json() for item in [request, *others][:_MOST_RECENT]]
+    store_preferences(recent=items)
+
+
+def request_title(request: OpenRequest) -> str:
+    paths = request.sources.data
+    return Path(paths[0]).name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")

@@ -1,0 +1,157 @@
+"""The work behind each result. These functions run in worker threads, on frozen values only."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core import defaults
+from arrayview.core.beams.beam import MARGIN, Beam, form_beam
+from arrayview.core.beams.stacks import Stack
+from arrayview.core.beams.vespagram import Sweep, form_vespagram
+from arrayview.core.design.response import ArrayResponse, compute_response
+from arrayview.core.earth.events import Event
+from arrayview.core.earth.phases import Prediction, predict
+from arrayview.core.errors import InputError
+from arrayview.core.estimation.analysis import SlownessAnalysis, analyse, reach_s
+from arrayview.core.estimation.maps import SlownessGrid
+from arrayview.core.estimation.planefit import FitOptions, PlaneWaveFit, fit_plane
+from arrayview.core.geometry import Place
+from arrayview.core.recording import Recording
+from arrayview.core.signal.filters import bandpass
+from arrayview.core.signal.pyramid import Pyramid
+from arrayview.core.slowness import Slowness
+from arrayview.core.spans import Band, Window
+from arrayview.core.types import Array, Progress
+from arrayview.gui.model.array_in_use import ArrayInUse, array_in_use
+from arrayview.gui.model.pictures import MapPicture, VespaPicture, map_picture, vespa_picture
+from arrayview.project.records import Pick
+
+_VESPA_COLUMNS = 4000
+_OVERVIEW_COLUMNS = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """`overview` is the median channel's amplitude, in equal steps through the whole recording."""
+
+    recording: Recording
+    band: Band | None
+    pyramid: Pyramid
+    overview: Array
+
+
+def traces(recording: Recording, flipped: frozenset[str], band: Band | None, progress: Progress) -> Traces:
+    filtered = bandpass(recording.flipped(flipped), band, progress)
+    pyramid = Pyramid.of(filtered.samples)
+    count = filtered.samples.shape[1]
+    columns = min(_OVERVIEW_COLUMNS, count)
+    rows = range(0, len(filtered.channels), max(1, len(filtered.channels) // 32))
+    sizes = [np.abs(pyramid.columns(row, 0, count / columns, columns)).max(axis=0) for row in rows]
+    return Traces(filtered, band, pyramid, np.median(np.nan_to_num(sizes), axis=0))
+
+
+def array(recording: Recording, off: frozenset[str], reference_id: str | None, progress: Progress) -> ArrayInUse:
+    return array_in_use(recording, off, reference_id)
+
+
+def _around(source: Traces, in_use: ArrayInUse, window: Window, max_s_per_km: float) -> Recording:
+    recording = source.recording
+    margin_s = 2 * reach_s(recording, max_s_per_km) + MARGIN / recording.sampling_rate_hz
+    return in_use.narrowed(recording, window.padded(margin_s))
+
+
+@dataclass(frozen=True, eq=False)
+class MapResult:
+    analysis: SlownessAnalysis
+    picture: MapPicture
+
+
+def slowness_map(
+    source: Traces, in_use: ArrayInUse, window: Window, band: Band, max_s_per_km: float, method: str, progress: Progress
+) -> MapResult:
+    recording = _around(source, in_use, window, max_s_per_km)
+    analysis = analyse(recording, window, band, defaults.default_grid(recording, band, max_s_per_km), method, progress)
+    return MapResult(analysis, map_picture(analysis.map))
+
+
+@dataclass(frozen=True, eq=False)
+class BeamResult:
+    beam: Beam
+    pyramid: Pyramid
+
+
+def beam(
+    source: Traces, in_use: ArrayInUse, span: Window, steering: Slowness, stack: Stack, progress: Progress
+) -> BeamResult:
+    result = form_beam(_around(source, in_use, span, steering.s_per_km), steering, stack, span, progress)
+    return BeamResult(result, Pyramid.of(result.samples[None]))
+
+
+def vespagram(
+    source: Traces,
+    in_use: ArrayInUse,
+    span: Window,
+    band: Band,
+    sweep: Sweep,
+    stack: Stack,
+    style: str,
+    progress: Progress,
+) -> VespaPicture:
+    recording = _around(source, in_use, span, sweep.max_s_per_km)
+    result = form_vespagram(
+        recording, sweep, stack, span, high_hz=band.high_hz, max_columns=_VESPA_COLUMNS, progress=progress
+    )
+    return vespa_picture(result, style)
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseResult:
+    response: ArrayResponse
+    picture: MapPicture
+
+
+def response(
+    in_use: ArrayInUse, low_hz: float, high_hz: float, max_s_per_km: float, progress: Progress
+) -> ResponseResult:
+    geometry = in_use.used_geometry
+    result = compute_response(
+        geometry, low_hz, high_hz, SlownessGrid.resolving(geometry, high_hz, max_s_per_km), progress
+    )
+    return ResponseResult(result, map_picture(result.map))
+
+
+def prediction(event: Event, reference: Place | None, model: str, progress: Progress) -> Prediction:
+    if reference is None:
+        raise InputError("The sites are given as local offsets, so phases cannot be predicted for them.")
+    return predict(event, reference, model)
+
+
+@dataclass(frozen=True, eq=False)
+class FitResult:
+    """`times_s` is the fitted wavefront at every channel, and `residuals_s` is by channel id."""
+
+    fit: PlaneWaveFit
+    picks: tuple[Pick, ...]
+    times_s: Array
+    residuals_s: dict[str, float]
+    outliers: frozenset[str]
+
+    @property
+    def used_ids(self) -> tuple[str, ...]:
+        return tuple(pick.channel_id for pick, used in zip(self.picks, self.fit.used, strict=True) if used)
+
+
+def fit(in_use: ArrayInUse, picks: tuple[Pick, ...], options: FitOptions, progress: Progress) -> FitResult:
+    index = {name: at for at, name in enumerate(in_use.ids)}
+    switched_on = set(in_use.used)
+    counted = tuple(pick for pick in picks if pick.used and index[pick.channel_id] in switched_on)
+    result = fit_plane(
+        in_use.geometry.take([index[pick.channel_id] for pick in counted]),
+        np.array([pick.time_s for pick in counted]),
+        np.array([pick.uncertainty_s for pick in counted]),
+        options,
+    )
+    times_s = result.times_at(in_use.geometry)
+    residuals_s = {pick.channel_id: pick.time_s - float(times_s[index[pick.channel_id]]) for pick in picks}
+    outliers = frozenset(pick.channel_id for pick, used in zip(counted, result.used, strict=True) if not used)
+    return FitResult(result, counted, times_s, residuals_s, outliers)

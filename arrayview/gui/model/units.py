@@ -1,0 +1,67 @@
+"""Slowness in the unit that the user chose, and numbers with their errors."""
+
+import math
+
+from arrayview.core.slowness import KM_PER_DEG, Estimate
+
+UNITS = ("s/km", "s/deg", "km/s")
+
+
+def slowness_unit(unit: str) -> tuple[str, float]:
+    """The unit for a linear slowness axis, and its number for 1 s/km. Velocity has no such axis."""
+    return ("s/deg", KM_PER_DEG) if unit == "s/deg" else ("s/km", 1.0)
+
+
+def nice_step(extent: float, most: int) -> float:
+    """The smallest step of 1, 2 or 5 times a power of ten that divides the extent into at most so many."""
+    rough = extent / max(most, 1)
+    power = 10 ** math.floor(math.log10(rough))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough * (1 - 1e-9))
+
+
+def rings(max_s_per_km: float, unit: str) -> list[tuple[float, str]]:
+    """Radii in s/km at round values of the unit, with their labels."""
+    if unit == "km/s":
+        velocities = {
+            float(f"{1 / (share * max_s_per_km):.{digits}g}") for share, digits in ((0.3, 1), (0.55, 1), (0.8, 2))
+        }
+        return [(1 / velocity, f"{velocity:g}") for velocity in sorted(velocities, reverse=True)]
+    scale = slowness_unit(unit)[1]
+    step = nice_step(max_s_per_km * scale, 5)
+    return [(i * step / scale, f"{i * step:g}") for i in range(1, math.ceil(max_s_per_km * scale / step - 0.2))]
+
+
+def with_error(value: float, error: float | None, decimals: int) -> str:
+    if error is None:
+        return f"{value:.{decimals}f}"
+    # An error is never shown as zero.
+    return f"{value:.{decimals}f} ±{max(error, 10**-decimals):.{decimals}f}"
+
+
+def backazimuth_text(estimate: Estimate) -> str:
+    value = estimate.slowness.backazimuth_deg
+    return "–" if value is None else with_error(round(value, 1) % 360, estimate.backazimuth_error_deg, 1) + "°"
+
+
+def slowness_text(estimate: Estimate, unit: str) -> str:
+    name, scale = slowness_unit(unit)
+    value, error = estimate.slowness.s_per_km * scale, estimate.slowness_error_s_per_km
+    decimals = 1 if value >= 100 else 2 if value >= 1 or name == "s/deg" else 3 if value >= 0.1 else 4
+    return f"{with_error(value, None if error is None else error * scale, decimals)} {name}"
+
+
+def velocity_text(estimate: Estimate, *, error: bool = False) -> str:
+    value = estimate.slowness.velocity_km_per_s
+    if value is None or value > 9999:
+        return "vertical"
+    decimals = 3 if value < 1 else 2 if value < 10 else 1
+    return with_error(value, estimate.velocity_error_km_per_s if error else None, decimals) + " km/s"
+
+
+def estimate_text(estimate: Estimate, unit: str, gap: str = "   ") -> str:
+    parts = (backazimuth_text(estimate), slowness_text(estimate, unit), velocity_text(estimate, error=unit == "km/s"))
+    return gap.join(parts)
+
+
+def amplitude_text(value: float) -> str:
+    return f"{value:.0f}" if 100 <= value < 1e5 else f"{value:.3g}" if 0.01 <= value < 100 else f"{value:.1e}"

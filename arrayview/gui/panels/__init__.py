@@ -1,0 +1,1 @@
+"""A module for each panel. Panels read the session and never import each other."""

@@ -1,0 +1,169 @@
+"""The array panel: the layout, coloured by pick residual. A click switches a site off or on."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QColor, QPainter, QPainterPath
+from PyQt6.QtWidgets import QGraphicsItem, QHBoxLayout, QWidget
+
+from arrayview.gui.edits import channels
+from arrayview.gui.model.array_in_use import ArrayInUse
+from arrayview.gui.panel import Actions, Panel
+from arrayview.gui.session import Session
+from arrayview.gui.theme import DIVERGING, colour_table
+from arrayview.gui.widgets import painting
+from arrayview.gui.widgets.controls import label, plain_tip
+from arrayview.gui.widgets.graph import Graph
+from arrayview.gui.widgets.painting import CENTRE, LEFT, LabelSpace, pen, text_at
+from arrayview.gui.widgets.plot import Plot
+from arrayview.io.writing import Numbers
+
+_MOST_LABELS = 150
+
+
+class _ResidualBar(Plot):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Residual colours")
+        self.limit_ms = 1.0
+        self.setFixedWidth(round(3.6 * self.fontMetrics().height()))
+
+    def draw(self, painter: QPainter) -> None:
+        bar = QRectF(3, 12, 8, self.height() - 52)
+        painting.colour_bar(painter, bar, DIVERGING, -self.limit_ms, self.limit_ms, "Residual (ms)", self.theme)
+
+
+class _Annotations(pg.GraphicsObject):
+    """Site names where there is room for them, and an arrow along which the steered wave comes in."""
+
+    def __init__(self, panel: "ArrayPanel") -> None:
+        super().__init__()
+        self._panel = panel
+        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemUsesExtendedStyleOption)
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewRangeChanged(self) -> None:
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        session, theme = self._panel.session, self._panel.theme
+        in_use = session.results.array.value
+        if in_use is None:
+            return
+        to_screen = painter.transform()
+        frame = to_screen.mapRect(self.boundingRect())
+        painter.resetTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(painting.small(self._panel.font()))
+        geometry = in_use.geometry
+        if len(geometry) <= _MOST_LABELS:
+            points = [to_screen.map(float(east), float(north)) for east, north, _ in geometry.offsets_km]
+            space = LabelSpace(painter)
+            for x, y in points:
+                space.block(QRectF(x - 4, y - 4, 8, 8))
+            painter.setPen(QColor(theme.muted))
+            for (x, y), code in zip(points, geometry.codes, strict=True):
+                if space.claim(x + 7, y, code):
+                    text_at(painter, x + 7, y, code, LEFT)
+        if (backazimuth_deg := session.state.steering.backazimuth_deg) is not None:
+            painter.translate(frame.center())
+            painter.rotate(backazimuth_deg)
+            tail = -min(frame.width(), frame.height()) / 2 + 2
+            arrow = QPainterPath()
+            for x, y in ((0, tail), (-4, tail + 12), (4, tail + 12)):
+                arrow.moveTo(x, y)
+                arrow.lineTo(0, tail + 19)
+            painter.strokePath(arrow, pen(theme.accent, 1.8))
+
+
+class ArrayPanel(Panel):
+    name, title = "array", "Array"
+
+    def __init__(self, session: Session, actions: Actions) -> None:
+        super().__init__(session)
+        self.graph = Graph(session, "Array layout", "East (km)", "North (km)")
+        self.graph.getViewBox().setAspectLocked()
+        self.sites = pg.ScatterPlotItem(hoverable=True, tip=self._tip)
+        self.sites.sigClicked.connect(self._site_clicked)
+        self._annotations = _Annotations(self)
+        self.graph.addItem(self.sites)
+        self.graph.addItem(self._annotations, ignoreBounds=True)
+        self._bar = _ResidualBar(session)
+        self.caption = label(style="muted")
+        self.caption.setAlignment(CENTRE)
+        self.caption.setMinimumWidth(1)
+        self.figure = QWidget()
+        row = QHBoxLayout(self.figure)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(0)
+        row.addWidget(self.graph, 1)
+        row.addWidget(self._bar)
+        self.column.addWidget(self.figure, 1)
+        self.column.addWidget(self.caption)
+
+    def _residuals_s(self) -> dict[str, float]:
+        fitted = self.session.results.fit.value
+        return fitted.residuals_s if fitted else {}
+
+    def _tip(self, x: float, y: float, data: str) -> str:
+        residual_s = self._residuals_s().get(data)
+        late = "" if residual_s is None else f"\nResidual {1000 * residual_s:+.1f} ms"
+        return plain_tip(f"{data}\n{x:.3f} km east, {y:.3f} km north{late}\nClick to switch it on or off.")
+
+    def _site_clicked(self, item: Any, points: Any, event: Any) -> None:
+        nearest = min(points, key=lambda point: (point.pos() - event.pos()).manhattanLength())
+        channels.toggle(self.session, nearest.data())
+
+    def refresh(self) -> None:
+        state, in_use = self.session.state, self.session.results.array.value
+        if in_use is None:
+            self.sites.clear()
+            self.caption.setText(self.session.results.array.problem)
+            return
+        if self.differs("sites", in_use, self.session.results.fit.value, state.selected_id):
+            self._show_sites(in_use)
+        if self.differs("range", state.opened):
+            self.graph.getViewBox().setDefaultPadding(0.13)
+            self.graph.enableAutoRange()
+        if self.differs("arrow", state.steering):
+            self._annotations.update()
+
+    def _show_sites(self, in_use: ArrayInUse) -> None:
+        theme, residuals_s, used = self.theme, self._residuals_s(), set(in_use.used)
+        limit_s = max((abs(value) for value in residuals_s.values()), default=0.0) or 1e-3
+        colours, size = colour_table(DIVERGING), 9 if len(in_use.ids) < 80 else 6
+        spots = []
+        for index, name in enumerate(in_use.ids):
+            fill = QColor(theme.muted if residuals_s else theme.accent)
+            if name in residuals_s:
+                fill = QColor(colours[round(127.5 * (1 + residuals_s[name] / limit_s))])
+            is_selected = name == self.session.state.selected_id
+            spots.append(
+                {
+                    "pos": in_use.geometry.offsets_km[index, :2],
+                    "data": name,
+                    "symbol": "o" if index in used else "x",
+                    "size": size + 3 * is_selected,
+                    "brush": fill if index in used else QColor(theme.faint),
+                    "pen": pg.mkPen(theme.text if is_selected else theme.muted, width=1.8 if is_selected else 0.7),
+                }
+            )
+        self.sites.setData(spots)
+        self._bar.limit_ms = 1000 * limit_s
+        self._bar.setVisible(bool(residuals_s))
+        self._bar.update()
+        self.caption.setText(f"{len(used)} sites in use, {in_use.used_geometry.aperture_km:.3g} km across")
+
+    def numbers(self) -> Numbers | None:
+        in_use, residuals_s = self.session.results.array.value, self._residuals_s()
+        if in_use is None:
+            return None
+        used = np.isin(np.arange(len(in_use.ids)), in_use.used)
+        rows = zip(in_use.ids, in_use.geometry.sites, in_use.geometry.offsets_km, used, strict=True)
+        return Numbers(
+            ("channel", "east_km", "north_km", "elevation_km", "used", "residual_s"),
+            [(name, at[0], at[1], site.elevation_km, bool(on), residuals_s.get(name)) for name, site, at, on in rows],
+        )

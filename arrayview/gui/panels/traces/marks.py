@@ -1,0 +1,174 @@
+"""What is drawn over and beside the waveforms: window, phases, picks, wavefront and labels."""
+
+from dataclasses import dataclass
+
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPolygonF
+
+from arrayview.gui.edits import navigation
+from arrayview.gui.model.state import State
+from arrayview.gui.model.units import amplitude_text
+from arrayview.gui.panels.traces.rows import BEAM_ROW, Rows
+from arrayview.gui.theme import translucent
+from arrayview.gui.widgets.painting import LEFT, LabelSpace, pen, small, text_at
+from arrayview.gui.widgets.time_plot import TimePlot
+from arrayview.project.records import BEAM, Pick
+
+#: The label column: a switch, then the name, then the polarity sign at its right end.
+SWITCH_PX, SIGN_PX = 20, 18
+
+
+@dataclass(frozen=True)
+class Marks:
+    plot: TimePlot
+    painter: QPainter
+    rows: Rows
+
+    @property
+    def state(self) -> State:
+        return self.plot.session.state
+
+    def _channels(self) -> dict[str, int]:
+        ids = self.state.recording.ids
+        return {BEAM: BEAM_ROW} | {ids[channel]: channel for channel in self.rows.shown}
+
+    def _box(self, channel: int) -> QRectF:
+        return self.rows.body if self.state.overlay and channel != BEAM_ROW else self.rows.box(channel)
+
+    def selection(self) -> None:
+        channel = self._channels().get(self.state.selected_id)
+        if channel is not None and not self.plot.exporting:
+            box = self.rows.box(channel)
+            width = box.left() if self.state.overlay else self.plot.width()
+            self.painter.fillRect(QRectF(0, box.top(), width, box.height()), translucent(self.plot.theme.muted, 0.08))
+
+    def window(self) -> None:
+        """Shaded on each channel where the steered wave passes it, which is what the slowness map sees."""
+        plot, window = self.plot, self.state.window
+        shade = translucent(plot.theme.accent, 0.13)
+        for channel in (BEAM_ROW, *(self.rows.shown[:1] if self.state.overlay else self.rows.shown)):
+            box, late_s = self._box(channel), 0.0 if self.state.overlay else self.rows.moveout_s(channel)
+            left, right = plot.x_of(window.start_s + late_s), plot.x_of(window.end_s + late_s)
+            top, bottom = round(box.top()), round(box.bottom())
+            self.painter.fillRect(QRectF(left, top, max(right - left, 1), bottom - top), shade)
+        plot.draw_window_edges(self.painter, translucent(plot.theme.accent, 0.75))
+
+    def phases(self) -> None:
+        plot, painter, area = self.plot, self.painter, self.plot.area
+        prediction = plot.session.results.prediction.value
+        space = LabelSpace(painter)
+        for phase in prediction.phases if prediction and self.state.show_phases else ():
+            if plot.span.holds(phase.time_s):
+                x = round(plot.x_of(phase.time_s))
+                painter.setPen(pen(translucent(plot.theme.phase, 0.8), dashed=True))
+                painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
+                painter.setPen(QColor(plot.theme.phase))
+                heights = (area.top() + plot.line_px * (row + 0.45) * 0.85 for row in range(2))
+                if y := next((y for y in heights if space.claim(x + 3, y, phase.name)), None):
+                    text_at(painter, x + 3, y, phase.name, LEFT)
+
+    def arrivals(self) -> None:
+        """Saved arrivals, as flags along the foot of the beam."""
+        plot, painter, foot = self.plot, self.painter, self.rows.beam.bottom()
+        space = LabelSpace(painter)
+        painter.setBrush(QColor(plot.theme.text))
+        for arrival in self.state.arrivals:
+            if plot.span.holds(arrival.time_s):
+                x = plot.x_of(arrival.time_s)
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.drawPolygon(QPolygonF([QPointF(x, foot - 8), QPointF(x + 4.5, foot), QPointF(x - 4.5, foot)]))
+                painter.setPen(QColor(plot.theme.text))
+                if space.claim(x + 6, foot, arrival.phase):
+                    text_at(painter, x + 6, foot - plot.line_px / 2 + 1, arrival.phase, LEFT)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+
+    def wavefront(self) -> None:
+        """Where the fitted plane wave passes each channel."""
+        fitted, plot = self.plot.session.results.fit.value, self.plot
+        if fitted is None or self.state.overlay:
+            return
+        self.painter.setPen(pen(plot.theme.fit, 1.4))
+        previous = None
+        for channel in self.rows.shown:
+            box, x = self.rows.box(channel), plot.x_of(fitted.times_s[channel] - self.rows.shift_s(channel))
+            self.painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
+            # In the order of their names, joined steps would only zigzag across the traces.
+            if previous is not None and (self.state.sort != "name" or self.rows.aligned):
+                self.painter.drawLine(QLineF(previous, box.top(), x, box.top()))
+            previous = x
+
+    def picks(self) -> None:
+        channels, current = self._channels(), {pick.id for pick in self.state.current_picks.values()}
+        reach = self.plot.span.padded(max(map(abs, self.rows.delays_s)) + 1)
+        labelled: set[tuple[str, bool]] = set()
+        for pick in self.state.picks:
+            channel = channels.get(pick.channel_id)
+            if channel is not None and reach.holds(pick.time_s) and (channel == BEAM_ROW or not self.state.overlay):
+                kind = pick.phase, pick.id in current
+                named = self.rows.height >= 2 * self.plot.line_px or kind not in labelled or channel == BEAM_ROW
+                self._pick(pick, channel, pick.id in current, named)
+                labelled.add(kind)
+
+    def _pick(self, pick: Pick, channel: int, is_current: bool, named: bool) -> None:
+        plot, painter, box = self.plot, self.painter, self.rows.box(channel)
+        colour = plot.theme.pick if is_current else plot.theme.muted
+        time_s = pick.time_s - self.rows.shift_s(channel)
+        x, box = plot.x_of(time_s), box.adjusted(0, 0.14 * box.height(), 0, -0.14 * box.height())
+        left, right = plot.x_of(time_s - pick.uncertainty_s), plot.x_of(time_s + pick.uncertainty_s)
+        painter.fillRect(QRectF(left, box.top(), right - left, box.height()), translucent(colour, 0.2))
+        painter.setPen(pen(colour, 2 if pick.used else 1, dashed=not pick.used))
+        painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
+        if named:
+            width = painter.fontMetrics().horizontalAdvance(pick.phase)
+            text_at(painter, x - 4 - width, box.top() + 3, pick.phase, LEFT)
+
+    def cursor(self) -> None:
+        """The keyboard's place on the selected trace."""
+        channel, plot = self._channels().get(self.state.selected_id), self.plot
+        if channel is not None and not plot.exporting and (self.state.cursor_s is not None or self.state.picking):
+            box, x = (
+                self._box(channel),
+                plot.x_of(navigation.cursor_time_s(plot.session) + self.rows.moveout_s(channel)),
+            )
+            self.painter.setPen(pen(plot.theme.text, 1, dashed=True))
+            self.painter.drawLine(QLineF(x, box.top() - 3, x, box.bottom() + 3))
+
+    def labels(self, peaks: dict[int, float]) -> None:
+        plot, painter, state, theme = self.plot, self.painter, self.state, self.plot.theme
+        right, beam_y = plot.area.right() + 5, self.rows.beam.center().y()
+        painter.setFont(small(plot.font(), bold=True))
+        painter.setPen(QColor(theme.beam))
+        text_at(painter, 6, beam_y - plot.line_px / 2, "Beam", LEFT)
+        painter.setFont(small(plot.font()))
+        painter.setPen(QColor(theme.muted))
+        in_use = len(state.recording.channels) - len(state.off.intersection(state.recording.ids))
+        text_at(painter, 6, beam_y + plot.line_px / 2, f"{in_use} channels", LEFT)
+        text_at(painter, right, beam_y + plot.line_px / 2, state.recording.unit, LEFT)
+        if BEAM_ROW in peaks:
+            text_at(painter, right, beam_y - plot.line_px / 2, "±" + amplitude_text(peaks[BEAM_ROW]), LEFT)
+        every = 1 if self.rows.height >= 0.7 * plot.line_px else int(0.8 * plot.line_px / self.rows.height) + 1
+        for channel in self.rows.shown[::every]:
+            y = self.rows.box(channel).center().y()
+            self._label(channel, y)
+            if peaks.get(channel) and not state.overlay:
+                painter.setPen(QColor(theme.muted))
+                text_at(painter, right, y, amplitude_text(peaks[channel]), LEFT)
+
+    def _label(self, channel: int, y: float) -> None:
+        plot, painter, state, theme = self.plot, self.painter, self.state, self.plot.theme
+        info, left = state.recording.channels[channel], plot.area.left()
+        on = info.id not in state.off
+        painter.setPen(pen(theme.accent if on else theme.muted))
+        painter.setBrush(QColor(theme.accent) if on else Qt.BrushStyle.NoBrush)
+        painter.drawEllipse(QPointF(SWITCH_PX / 2 + 1, y), 3.5, 3.5)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        faulty = set(info.flags) - {"resampled", "flipped"}
+        name = state.recording.geometry.sites[channel].code + (" !" if faulty else "")
+        room = int(left - SWITCH_PX - SIGN_PX)
+        painter.setPen(QColor(theme.warning if faulty else theme.text if on else theme.muted))
+        text_at(painter, SWITCH_PX, y, painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideLeft, room), LEFT)
+        is_flipped = (info.id in state.flipped) != ("flipped" in info.flags)
+        if is_flipped:
+            painter.fillRect(QRectF(left - SIGN_PX + 2, y - 5, SIGN_PX - 6, 11), QColor(theme.pick))
+        painter.setPen(QColor("#ffffff" if is_flipped else theme.faint))
+        text_at(painter, left - SIGN_PX / 2 - 1, y, "−" if is_flipped else "+")

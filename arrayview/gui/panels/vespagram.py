@@ -1,0 +1,145 @@
+"""The vespagram panel, on the traces' time axis. A click sets steering and window."""
+
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QImage, QPainter
+
+from arrayview.core.beams.vespagram import Sweep
+from arrayview.core.slowness import Estimate
+from arrayview.core.spans import Window
+from arrayview.core.times import format_time
+from arrayview.gui.edits import navigation
+from arrayview.gui.model.pictures import VespaPicture
+from arrayview.gui.model.units import estimate_text, slowness_text, slowness_unit
+from arrayview.gui.panel import Actions, Panel
+from arrayview.gui.session import Session
+from arrayview.gui.theme import DIVERGING, ENERGY, colour_table
+from arrayview.gui.widgets import painting
+from arrayview.gui.widgets.controls import choice_box, label, spacer, tool_row
+from arrayview.gui.widgets.painting import LabelSpace, haloed_path, haloed_text, pen
+from arrayview.gui.widgets.time_plot import TimePlot
+from arrayview.io.writing import Numbers, vespagram_numbers
+
+
+def _colour_map(picture: VespaPicture) -> str:
+    return DIVERGING if picture.low == -picture.high else ENERGY
+
+
+class VespaPlot(TimePlot):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Vespagram")
+        self.setMinimumHeight(90)
+        self.picture: VespaPicture | None = None
+        self._image = QImage()
+
+    def show_picture(self, picture: VespaPicture | None) -> None:
+        if picture is not None and picture is not self.picture:
+            self._image = painting.indexed_image(picture.levels, colour_table(_colour_map(picture)))
+        self.picture = picture
+        self.update()
+
+    def y_of(self, sweep: Sweep, value: float) -> float:
+        return self.area.bottom() - (value - sweep.first) / (sweep.last - sweep.first) * self.area.height()
+
+    def _value_at(self, sweep: Sweep, y: float) -> float:
+        # Just inside the ends: a slowness of exactly zero would lose the backazimuth.
+        share = min(max((self.area.bottom() - y) / self.area.height(), 1e-3), 1.0)
+        return sweep.first + share * (sweep.last - sweep.first)
+
+    def draw(self, painter: QPainter) -> None:
+        picture, area, state = self.picture, self.area, self.session.state
+        self.draw_time_axis(painter)
+        if picture is None:
+            painting.message(painter, area, self.session.results.vespagram.problem or "Stacking…", self.theme)
+            return
+        sweep = picture.vespagram.sweep
+        if sweep.over == "slowness":
+            unit, scale = slowness_unit(state.unit)
+            self.draw_value_axis(painter, area, sweep.first * scale, sweep.last * scale, f"Slowness\n({unit})")
+        else:
+            self.draw_value_axis(painter, area, 0, 360, "Backazimuth\n(°)", [0, 90, 180, 270, 360])
+        bar = QRectF(area.right() + 5, area.top() + 5, 8, area.height() - 10)
+        painting.colour_bar(painter, bar, _colour_map(picture), picture.low, picture.high, picture.label, self.theme)
+        painter.setClipRect(area)
+        self._draw_image(painter, picture)
+        ink = QColor(0, 0, 0, 170) if _colour_map(picture) == DIVERGING else QColor(255, 255, 255, 170)
+        self.draw_window_edges(painter, ink)
+        y = self.y_of(sweep, sweep.value_of(state.steering))
+        painter.setPen(pen(ink, dashed=True))
+        painter.drawLine(QLineF(area.left(), y, area.right(), y))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self._draw_phases(painter, sweep)
+        if self.dimmer.dimmed:
+            painting.veil(painter, area, self.theme)
+
+    def _draw_image(self, painter: QPainter, picture: VespaPicture) -> None:
+        """Only the columns in view, since Qt cannot scale an image far beyond the screen."""
+        vespagram, area = picture.vespagram, self.area
+        edge_s = vespagram.start_s - vespagram.step_s / 2
+        first = max(int((self.span.start_s - edge_s) / vespagram.step_s) - 1, 0)
+        end = min(int((self.span.end_s - edge_s) / vespagram.step_s) + 2, self._image.width())
+        if end <= first:
+            return
+        left, right = (self.x_of(edge_s + column * vespagram.step_s) for column in (first, end))
+        half_row = area.height() / (vespagram.sweep.count - 1) / 2
+        target = QRectF(left, area.top() - half_row, right - left, area.height() + 2 * half_row)
+        image = self._image.copy(first, 0, end - first, self._image.height())
+        if end - first > (pixels := round(target.width() * self.devicePixelRatioF())) > 0:
+            # Drawing only samples an image; scaling it first averages, so that no narrow pulse is lost.
+            image = image.scaled(pixels, image.height(), transformMode=Qt.TransformationMode.SmoothTransformation)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(target, image)
+
+    def _draw_phases(self, painter: QPainter, sweep: Sweep) -> None:
+        prediction, space = self.session.results.prediction.value, LabelSpace(painter)
+        for phase in prediction.phases if prediction and self.session.state.show_phases else ():
+            if self.span.holds(phase.time_s):
+                at = QPointF(self.x_of(phase.time_s), self.y_of(sweep, sweep.value_of(phase.slowness)))
+                haloed_path(painter, painting.diamond(at))
+                x = at.x() - 8 - painter.fontMetrics().horizontalAdvance(phase.name)
+                if space.claim(x, at.y(), phase.name):
+                    haloed_text(painter, x, at.y(), phase.name)
+
+    def clicked(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> None:
+        if self.picture and self.area.contains(at):
+            sweep, length_s = self.picture.vespagram.sweep, self.session.state.window.length_s
+            navigation.steer(self.session, sweep.steering(self._value_at(sweep, at.y())))
+            navigation.set_window(self.session, Window(self.time_at(at.x()) - length_s / 2, length_s))
+
+    def describe(self, at: QPointF) -> str:
+        if self.picture is None or not self.area.contains(at):
+            return ""
+        sweep = self.picture.vespagram.sweep
+        steering = Estimate(sweep.steering(self._value_at(sweep, at.y())), None)
+        return f"{format_time(self.time_at(at.x()))}   {estimate_text(steering, self.session.state.unit)}"
+
+
+class VespagramPanel(Panel):
+    name, title = "vespagram", "Vespagram"
+    along_time = True
+
+    def __init__(self, session: Session, actions: Actions) -> None:
+        super().__init__(session)
+        self.figure = self.plot = VespaPlot(session)
+        self.caption = label(style="muted")
+        boxes = choice_box(session, "vespa_over"), choice_box(session, "vespa_style")
+        self.column.addWidget(tool_row(*boxes, spacer(), self.caption))
+        self.column.addWidget(self.plot, 1)
+
+    def refresh(self) -> None:
+        state, results = self.session.state, self.session.results
+        product = results.vespagram
+        self.plot.dimmer.follow(product.stale, product.value)
+        shared = (state.view, state.window, state.steering, state.unit, state.show_phases, results.prediction.value)
+        if not self.differs("plot", product.value, product.problem, self.plot.dimmer.dimmed, *shared):
+            return
+        self.plot.show_picture(product.value)
+        caption = ""
+        if product.value:
+            stack, sweep = product.value.vespagram.stack, product.value.vespagram.sweep
+            fixed = slowness_text(Estimate(sweep.steering(0), None), state.unit)
+            caption = f"{stack} stack at " + (f"backazimuth {sweep.fixed:.1f}°" if sweep.over == "slowness" else fixed)
+        self.caption.setText(caption)
+
+    def numbers(self) -> Numbers | None:
+        picture = self.session.results.vespagram.value
+        return vespagram_numbers(picture.vespagram) if picture else None

@@ -1,0 +1,21 @@
+"""What the window is asked to open."""
+
+from dataclasses import dataclass, field
+
+from arrayview.core.spans import Band
+from arrayview.io.dataset import Sources
+from arrayview.io.selection import Selection
+
+
+@dataclass(frozen=True)
+class OpenRequest:
+    """Files, a project among `sources.data`, or a demo. The rest overrules the defaults and the project."""
+
+    sources: Sources = field(default_factory=Sources)
+    selection: Selection = field(default_factory=Selection)
+    demo: str | None = None
+    start_s: float | None = None
+    length_s: float | None = None
+    band: Band | None = None
+    #: A time in the recording to load, where the files hold several.
+    stretch_s: float | None = None

@@ -1,0 +1,186 @@
+"""Controls that show one part of the state and ask for changes to it."""
+
+import html
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from PyQt6.QtCore import QLocale, QSignalBlocker, QSize, Qt
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QLabel, QSizePolicy, QToolBar, QToolButton, QWidget
+
+from arrayview.gui.model.choices import CHOICES
+from arrayview.gui.model.state import State
+from arrayview.gui.session import Session
+
+W = TypeVar("W", bound=QWidget)
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that shows text as it is, markup included."""
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def described(widget: W, name: str, tip: str) -> W:
+    """Give a control its name and tooltip. A click leaves the keyboard with the traces."""
+    widget.setAccessibleName(name)
+    widget.setToolTip(tip)
+    if not isinstance(widget, QDoubleSpinBox):
+        widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return widget
+
+
+def label(text: str = "", style: str = "", *, wrap: bool = False) -> QLabel:
+    """A label that never reads its text as markup. `style` is "muted", "readout" or "warning"."""
+    result = QLabel()
+    result.setTextFormat(Qt.TextFormat.PlainText)
+    result.setText(text)
+    result.setObjectName(style)
+    result.setWordWrap(wrap)
+    if wrap:
+        result.setMargin(4)
+        result.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return result
+
+
+def spacer() -> QWidget:
+    widget = QWidget()
+    widget.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+    return widget
+
+
+def tool_row(*items: QWidget | QAction | None) -> QToolBar:
+    """A row of controls that folds away what does not fit. None is a separator."""
+    bar = QToolBar()
+    bar.setIconSize(QSize(16, 16))
+    add_tools(bar, *items)
+    return bar
+
+
+def add_tools(bar: QToolBar, *items: QWidget | QAction | None) -> None:
+    for item in items:
+        if item is None:
+            bar.addSeparator()
+        elif isinstance(item, QAction):
+            bar.addAction(item)
+        else:
+            bar.addWidget(item)
+
+
+def text_button(action: QAction, style: str = "") -> QToolButton:
+    button = QToolButton()
+    button.setDefaultAction(action)
+    button.setObjectName(style)
+    button.setToolButtonStyle(
+        Qt.ToolButtonStyle.ToolButtonTextOnly if style else Qt.ToolButtonStyle.ToolButtonTextBesideIcon
+    )
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+class OptionBox(QComboBox):
+    """A drop-down list whose options and current value are read from the state."""
+
+    def __init__(
+        self,
+        session: Session,
+        name: str,
+        tip: str,
+        options: Callable[[State], Mapping[Any, str]],
+        current: Callable[[State], Any],
+        choose: Callable[[Any], None],
+    ) -> None:
+        super().__init__()
+        described(self, name, tip)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setMaxVisibleItems(24)
+        self._session, self._options, self._current, self._choose = session, options, current, choose
+        self._shown: dict[Any, str] = {}
+        self.activated.connect(self._activated)
+        session.changed.connect(self._refresh)
+
+    def _activated(self, index: int) -> None:
+        self._session.attempt(lambda: self._choose(list(self._shown)[index]))
+        self._refresh()
+
+    def _refresh(self) -> None:
+        state = self._session.state
+        if not state.opened:
+            return
+        if (options := dict(self._options(state))) != self._shown:
+            self._shown = options
+            self.clear()
+            self.addItems(options.values())
+        current = self._current(state)
+        self.setCurrentIndex(list(options).index(current) if current in options else -1)
+
+
+def choice_box(session: Session, field: str) -> OptionBox:
+    choice = CHOICES[field]
+    return OptionBox(
+        session,
+        choice.title,
+        choice.help,
+        lambda _: choice.options,
+        lambda state: getattr(state, field),
+        lambda value: session.update(**{field: value}),
+    )
+
+
+class NumberBox(QDoubleSpinBox):
+    """A number from the state. A value of None disables the box."""
+
+    def __init__(
+        self,
+        session: Session,
+        name: str,
+        tip: str,
+        limits: tuple[float, float],
+        current: Callable[[State], float | None],
+        choose: Callable[[float], None],
+        *,
+        prefix: str = "",
+        suffix: str = "",
+        digits: int = 5,
+    ) -> None:
+        super().__init__()
+        described(self, name, tip)
+        self._session, self._current, self._choose, self._digits = session, current, choose, digits
+        self.setLocale(QLocale.c())
+        self.setDecimals(6)
+        self.setRange(*limits)
+        self.setPrefix(prefix)
+        self.setSuffix(suffix)
+        self.setKeyboardTracking(False)
+        self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+        self.valueChanged.connect(self._edited)
+        self.editingFinished.connect(self._hand_back_keyboard)
+        session.changed.connect(self._refresh)
+
+    def textFromValue(self, v: float) -> str:
+        return f"{float(f'{v:.4g}'):f}".rstrip("0").rstrip(".")
+
+    def sizeHint(self) -> QSize:
+        width = self.fontMetrics().horizontalAdvance(self.prefix() + "0" * self._digits + self.suffix())
+        return QSize(width + 26, super().sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def _edited(self, value: float) -> None:
+        current = self._current(self._session.state) if self._session.state.opened else None
+        # Leaving the box reads back the rounded text, which is no edit.
+        if current is not None and self.textFromValue(value) != self.textFromValue(current):
+            self._session.attempt(lambda: self._choose(value))
+            self._refresh()
+
+    def _hand_back_keyboard(self) -> None:
+        if self.hasFocus():
+            self._session.keyboard_freed.emit()
+
+    def _refresh(self) -> None:
+        if self._session.state.opened:
+            value = self._current(self._session.state)
+            self.setEnabled(value is not None)
+            if value is not None and abs(value - self.value()) > 1e-6:
+                with QSignalBlocker(self):
+                    self.setValue(value)

@@ -1,0 +1,139 @@
+"""Small drawing steps that the plots share."""
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF
+
+from arrayview.core.types import Array
+from arrayview.gui.model.units import nice_step
+from arrayview.gui.theme import Theme, colour_table, translucent
+
+_Align = Qt.AlignmentFlag
+LEFT = _Align.AlignLeft | _Align.AlignVCenter
+RIGHT = _Align.AlignRight | _Align.AlignVCenter
+CENTRE = _Align.AlignCenter
+
+
+def pen(colour: str | QColor, width: float = 1.0, *, dashed: bool = False) -> QPen:
+    result = QPen(QColor(colour), width)
+    result.setCapStyle(Qt.PenCapStyle.FlatCap)
+    if dashed:
+        result.setDashPattern([4, 3])
+    return result
+
+
+def small(font: QFont, *, bold: bool = False) -> QFont:
+    result = QFont(font)
+    result.setPointSizeF(max(font.pointSizeF() * 0.88, 7))
+    result.setBold(bold)
+    return result
+
+
+def text_at(painter: QPainter, x: float, y: float, text: str, align: Qt.AlignmentFlag = CENTRE) -> None:
+    """Text that starts, ends or is centred at a point."""
+    left = x if align == LEFT else x - 2000 if align == RIGHT else x - 1000
+    painter.drawText(QRectF(left, y - 50, 2000, 100), align, text)
+
+
+def upright_text(painter: QPainter, x: float, y: float, text: str) -> None:
+    painter.save()
+    painter.translate(x, y)
+    painter.rotate(-90)
+    text_at(painter, 0, 0, text)
+    painter.restore()
+
+
+def haloed_text(
+    painter: QPainter, x: float, y: float, text: str, align: Qt.AlignmentFlag = LEFT, colour: str = "#ffffff"
+) -> None:
+    """Text that stays legible on any colour of an image."""
+    painter.setPen(QColor(0, 0, 0, 150))
+    for dx, dy in ((-1, 0), (1, 0), (0, -1), (0, 1)):
+        text_at(painter, x + dx, y + dy, text, align)
+    painter.setPen(QColor(colour))
+    text_at(painter, x, y, text, align)
+
+
+def haloed_path(painter: QPainter, path: QPainterPath, colour: str = "#ffffff", width: float = 1.4) -> None:
+    painter.strokePath(path, pen(QColor(0, 0, 0, 170), width + 1.8))
+    painter.strokePath(path, pen(colour, width))
+
+
+def diamond(at: QPointF, size: float = 4.5) -> QPainterPath:
+    path = QPainterPath()
+    corners = ((0, -size), (size, 0), (0, size), (-size, 0))
+    path.addPolygon(QPolygonF([at + QPointF(dx, dy) for dx, dy in corners]))
+    path.closeSubpath()
+    return path
+
+
+def polyline(x: Array, y: Array) -> QPolygonF:
+    polygon = pg.functions.create_qpolygonf(len(x))
+    points = pg.functions.ndarray_from_qpolygonf(polygon)
+    points[:, 0], points[:, 1] = x, y
+    return polygon
+
+
+def indexed_image(levels: Array, colours: list[int]) -> QImage:
+    """A full-colour copy, as Qt only smooths those."""
+    pixels = levels.tobytes()
+    image = QImage(pixels, levels.shape[1], levels.shape[0], levels.shape[1], QImage.Format.Format_Indexed8)
+    image.setColorTable(colours)
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+
+
+def ticks(low: float, high: float, most: int) -> list[float]:
+    step = nice_step(high - low, most)
+    return [i * step for i in range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)]
+
+
+def tick_text(value: float) -> str:
+    return f"{value:g}".replace("-", "−")
+
+
+def colour_bar(
+    painter: QPainter, bar: QRectF, colour_map: str, low: float, high: float, label: str, theme: Theme
+) -> None:
+    """An upright bar with its ticks and label to the right. They take up about 44 pixels more."""
+    painter.drawImage(bar, indexed_image(np.arange(255, -1, -1, dtype=np.uint8)[:, None], colour_table(colour_map)))
+    painter.setPen(QColor(theme.muted))
+    widest = 0
+    for value in ticks(low, high, min(6, int(bar.height() // 22))):
+        y = bar.bottom() - (value - low) / (high - low) * bar.height()
+        text_at(painter, bar.right() + 3, y, tick_text(value), LEFT)
+        widest = max(widest, painter.fontMetrics().horizontalAdvance(tick_text(value)))
+    upright_text(painter, bar.right() + widest + 4 + painter.fontMetrics().height() / 2, bar.center().y(), label)
+
+
+def message(painter: QPainter, area: QRectF, text: str, theme: Theme) -> None:
+    """What an empty plot says."""
+    painter.setPen(QColor(theme.muted))
+    painter.drawText(area.adjusted(14, 4, -14, -4), CENTRE | Qt.TextFlag.TextWordWrap, text)
+
+
+def veil(painter: QPainter, area: QRectF, theme: Theme) -> None:
+    """Dim a result that is being computed again."""
+    painter.fillRect(area, translucent(theme.plot, 0.55))
+
+
+class LabelSpace:
+    """Hands out room for labels, first come first served, so that none overlap."""
+
+    def __init__(self, painter: QPainter) -> None:
+        self._metrics = painter.fontMetrics()
+        self._taken: list[QRectF] = []
+
+    def block(self, box: QRectF) -> None:
+        self._taken.append(box)
+
+    def claim(self, x: float, y: float, text: str) -> bool:
+        """For text that starts at this point."""
+        height = self._metrics.ascent()
+        box = QRectF(x - 1, y - height / 2, self._metrics.horizontalAdvance(text) + 2, height)
+        if any(box.intersects(other) for other in self._taken):
+            return False
+        self._taken.append(box)
+        return True

@@ -1,0 +1,225 @@
+"""The one polar widget: a map of the slowness plane, north up, with the peak toward the source."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QBrush, QColor, QImage, QMouseEvent, QPainter, QPainterPath, QTransform, QWheelEvent
+
+from arrayview.core.slowness import Estimate, Slowness, SlownessError
+from arrayview.core.types import Array
+from arrayview.gui.model.pictures import MAP_RANGE_DB, MapPicture
+from arrayview.gui.model.units import estimate_text, rings
+from arrayview.gui.session import Session
+from arrayview.gui.signals import Signal
+from arrayview.gui.theme import POWER, colour_table
+from arrayview.gui.widgets import painting
+from arrayview.gui.widgets.painting import LEFT, LabelSpace, haloed_path, haloed_text, pen, polyline, text_at
+from arrayview.gui.widgets.plot import Plot
+
+#: Error ellipses hold the truth 95 times in 100.
+ELLIPSE_SIGMAS = 2.448
+
+
+@dataclass(frozen=True)
+class Marker:
+    slowness: Slowness
+    shape: Literal["cross", "ring", "diamond", "square", "dot"]
+    colour: str = "#ffffff"
+    label: str = ""
+    error: SlownessError | None = None
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """Another map's isolines, centred on a slowness."""
+
+    picture: MapPicture
+    centre: Slowness
+
+
+class PolarPlot(Plot):
+    #: A click or drag on the disc, a double click, and turns of the wheel.
+    chosen = Signal(Slowness)
+    released = Signal()
+    wheeled = Signal(float)
+
+    def __init__(self, session: Session, name: str) -> None:
+        super().__init__(session, name)
+        self.setMinimumSize(190, 130)
+        self._picture: MapPicture | None = None
+        self._image = QImage()
+        self._markers: Sequence[Marker] = ()
+        self._overlay: Overlay | None = None
+        self._message = ""
+        self._dragging = False
+
+    def show_map(
+        self,
+        picture: MapPicture | None,
+        markers: Sequence[Marker] = (),
+        overlay: Overlay | None = None,
+        message: str = "",
+    ) -> None:
+        if picture is not None and picture is not self._picture:
+            self._image = painting.indexed_image(picture.levels, colour_table(POWER))
+        self._picture, self._markers, self._overlay, self._message = picture, markers, overlay, message
+        self.update()
+
+    @property
+    def max_s_per_km(self) -> float:
+        return self._picture.map.grid.max_s_per_km if self._picture else 1.0
+
+    @property
+    def disc(self) -> QRectF:
+        line = self.fontMetrics().height()
+        rim, bar = line, 3.3 * line
+        size = max(min(self.width() - bar - 2 * rim, self.height() - 2 * rim), 20)
+        return QRectF((self.width() - bar - size) / 2, (self.height() - size) / 2, size, size)
+
+    def point_of(self, slowness: Slowness) -> QPointF:
+        scale = self.disc.width() / 2 / self.max_s_per_km
+        return self.disc.center() + QPointF(slowness.east_s_per_km, -slowness.north_s_per_km) * scale
+
+    def slowness_at(self, point: QPointF) -> Slowness:
+        offset = (point - self.disc.center()) * (2 * self.max_s_per_km / self.disc.width())
+        return Slowness(offset.x(), -offset.y())
+
+    def draw(self, painter: QPainter) -> None:
+        if self._picture is None:
+            painting.message(painter, QRectF(self.rect()), self._message, self.theme)
+            return
+        disc = self.disc
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+        outline = QPainterPath()
+        outline.addEllipse(disc)
+        painter.save()
+        self._draw_image(painter, outline)
+        painter.setClipPath(outline)
+        for level, lines in self._picture.isolines.items():
+            painter.setPen(pen(QColor(20, 20, 30, 150) if level >= -3 else QColor(255, 255, 255, 80), 0))
+            self._draw_lines(painter, lines, Slowness())
+        if self._overlay:
+            painter.setPen(pen("#ff7a45", 1.3))
+            for level in (-3, -7):
+                self._draw_lines(painter, self._overlay.picture.isolines.get(level, []), self._overlay.centre)
+        space = self._draw_graticule(painter)
+        self._draw_markers(painter, space)
+        painter.restore()
+        self._draw_surround(painter)
+        if self.dimmer.dimmed:
+            painting.veil(painter, QRectF(self.rect()), self.theme)
+
+    def _draw_image(self, painter: QPainter, outline: QPainterPath) -> None:
+        # Grid points are the centres of the image's pixels, so it reaches half a step beyond the disc.
+        disc = self.disc
+        pixel = disc.width() / (self._image.width() - 1)
+        target = disc.adjusted(-pixel / 2, -pixel / 2, pixel / 2, pixel / 2)
+        if self.exporting:
+            painter.setClipPath(outline)
+            painter.drawImage(target, self._image)
+            return
+        # Unlike a clip, a brush gives the disc a smooth edge.
+        brush = QBrush(self._image)
+        brush.setTransform(QTransform(pixel, 0, 0, pixel, target.left(), target.top()))
+        painter.fillPath(outline, brush)
+
+    def _draw_lines(self, painter: QPainter, lines: Sequence[Array], centre: Slowness) -> None:
+        origin, scale = self.point_of(centre), self.disc.width() / 2 / self.max_s_per_km
+        for line in lines:
+            painter.drawPolyline(polyline(origin.x() + line[:, 0] * scale, origin.y() - line[:, 1] * scale))
+
+    def _draw_graticule(self, painter: QPainter) -> LabelSpace:
+        centre, radius = self.disc.center(), self.disc.width() / 2
+        painter.setPen(pen(QColor(255, 255, 255, 55), 0))
+        for azimuth_deg in range(0, 180, 30):
+            spoke = QPointF(math.sin(math.radians(azimuth_deg)), math.cos(math.radians(azimuth_deg))) * radius
+            painter.drawLine(QLineF(centre - spoke, centre + spoke))
+        marks = rings(self.max_s_per_km, self.session.state.unit)
+        painter.setPen(pen(QColor(255, 255, 255, 85), 0))
+        for s_per_km, _ in marks:
+            size = s_per_km / self.max_s_per_km * radius
+            painter.drawEllipse(centre, size, size)
+        # The rings' labels keep to the half that the first marker is not in.
+        north = not self._markers or self._markers[0].slowness.north_s_per_km < 0
+        space = LabelSpace(painter)
+        for s_per_km, label in marks:
+            at = self.point_of(Slowness(0, s_per_km if north else -s_per_km))
+            if space.claim(at.x() + 2, at.y(), label):
+                haloed_text(painter, at.x() + 2, at.y(), label)
+        return space
+
+    def _draw_markers(self, painter: QPainter, space: LabelSpace) -> None:
+        scale = self.disc.width() / 2 / self.max_s_per_km
+        for marker in reversed(self._markers):
+            at = self.point_of(marker.slowness)
+            if marker.error:
+                outline = (marker.error.ellipse(ELLIPSE_SIGMAS) * scale).clip(-1e4, 1e4)
+                path = QPainterPath()
+                path.addPolygon(polyline(at.x() + outline[:, 0], at.y() - outline[:, 1]))
+                haloed_path(painter, path, marker.colour, 1.0)
+            haloed_path(painter, _symbol(marker.shape, at), marker.colour)
+        for marker in self._markers:
+            at = self.point_of(marker.slowness) + QPointF(9, 0)
+            if marker.label and space.claim(at.x(), at.y(), marker.label):
+                haloed_text(painter, at.x(), at.y(), marker.label, colour=marker.colour)
+
+    def _draw_surround(self, painter: QPainter) -> None:
+        disc, theme, line = self.disc, self.theme, self.fontMetrics().height()
+        painter.setPen(QColor(theme.muted))
+        for azimuth_deg in range(0, 360, 30 if disc.width() > 170 else 90):
+            label = {0: "N", 90: "E", 180: "S", 270: "W"}.get(azimuth_deg, f"{azimuth_deg}°")
+            east, north = math.sin(math.radians(azimuth_deg)), math.cos(math.radians(azimuth_deg))
+            reach_x = disc.width() / 2 + 4 + painter.fontMetrics().horizontalAdvance(label) / 2
+            reach_y = disc.width() / 2 + line / 2 + 1
+            text_at(painter, disc.center().x() + east * reach_x, disc.center().y() - north * reach_y, label)
+        text_at(painter, 5, self.height() - line / 2 - 1, f"Rings: {self.session.state.unit}", LEFT)
+        bar = QRectF(disc.right() + line + 2, disc.top() + 0.1 * disc.height(), 8, 0.8 * disc.height())
+        painting.colour_bar(painter, bar, POWER, -MAP_RANGE_DB, 0, "Power (dB)", theme)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if event and self._picture and event.button() == Qt.MouseButton.LeftButton:
+            self._dragging = self.slowness_at(event.position()).s_per_km <= self.max_s_per_km
+            self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        if event is None or self._picture is None:
+            return
+        slowness = self.slowness_at(event.position())
+        inside = slowness.s_per_km <= self.max_s_per_km
+        if self._dragging:
+            self.chosen.emit(
+                slowness if inside else Slowness.from_polar(slowness.backazimuth_deg or 0, self.max_s_per_km)
+            )
+        power = self._picture.map.power_at(slowness)
+        below_db = 10 * math.log10(max(power, 1e-10) / max(self._picture.top_power, 1e-10))
+        where = estimate_text(Estimate(slowness, None), self.session.state.unit)
+        self.session.pointed.emit(f"{where}   {below_db:.1f} dB   relative power {power:.2f}" if inside else "")
+
+    def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
+        self._dragging = False
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
+        self.released.emit()
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if event and self.session.state.opened:
+            self.wheeled.emit(event.angleDelta().y() / 120)
+
+
+def _symbol(shape: str, at: QPointF) -> QPainterPath:
+    if shape == "diamond":
+        return painting.diamond(at)
+    path = QPainterPath()
+    if shape == "cross":
+        for step in (QPointF(6, 0), QPointF(0, 6)):
+            path.moveTo(at - step)
+            path.lineTo(at + step)
+    elif shape == "square":
+        path.addRect(at.x() - 3, at.y() - 3, 6, 6)
+    else:
+        size = 7.0 if shape == "ring" else 1.2
+        path.addEllipse(at, size, size)
+    return path

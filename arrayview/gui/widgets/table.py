@@ -1,0 +1,173 @@
+"""A table of records whose cells are only formatted when they are on screen."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtWidgets import QHeaderView, QTableView
+
+from arrayview.gui.signals import Signal
+from arrayview.gui.widgets.controls import plain_tip
+from arrayview.gui.widgets.painting import CENTRE, LEFT, RIGHT
+
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+
+
+@dataclass(frozen=True)
+class Column:
+    """With `checked`, the cell has a check box that calls `toggle`. With `edit`, its text can be typed over."""
+
+    title: str
+    text: Callable[[Any], str]
+    tip: str = ""
+    numeric: bool = True
+    checked: Callable[[Any], bool] | None = None
+    toggle: Callable[[Any], None] | None = None
+    edit: Callable[[Any, str], None] | None = None
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, table: "RecordTable") -> None:
+        super().__init__(table)
+        self.records: Sequence[Any] = ()
+        self.columns: Sequence[Column] = ()
+        self.colour: Callable[[Any], str | None] = lambda record: None
+        self.tip: Callable[[Any], str] = lambda record: ""
+
+    def rowCount(self, parent: QModelIndex = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.records)
+
+    def columnCount(self, parent: QModelIndex = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def data(self, index: QModelIndex, role: int = _Role.DisplayRole) -> Any:
+        record, column = self.records[index.row()], self.columns[index.column()]
+        if role in (_Role.DisplayRole, _Role.EditRole):
+            return column.text(record)
+        if role == _Role.TextAlignmentRole:
+            return RIGHT if column.numeric else LEFT
+        if role == _Role.ForegroundRole and (colour := self.colour(record)):
+            return QColor(colour)
+        if role == _Role.CheckStateRole and column.checked:
+            return Qt.CheckState.Checked if column.checked(record) else Qt.CheckState.Unchecked
+        return plain_tip(self.tip(record)) if role == _Role.ToolTipRole else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
+            return None
+        column = self.columns[section]
+        values = {
+            _Role.DisplayRole: column.title,
+            _Role.ToolTipRole: column.tip,
+            _Role.TextAlignmentRole: RIGHT if column.numeric else LEFT,
+        }
+        return values.get(role)  # type: ignore[call-overload]
+
+    def flags(self, index: QModelIndex) -> Qt.ItemFlag:
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        if index.isValid() and self.columns[index.column()].toggle:
+            flags |= Qt.ItemFlag.ItemIsUserCheckable
+        if index.isValid() and self.columns[index.column()].edit:
+            flags |= Qt.ItemFlag.ItemIsEditable
+        return flags
+
+    def setData(self, index: QModelIndex, value: Any, role: int = _Role.EditRole) -> bool:
+        record, column = self.records[index.row()], self.columns[index.column()]
+        if role == _Role.CheckStateRole and column.toggle:
+            column.toggle(record)
+        elif role == _Role.EditRole and column.edit and value != column.text(record):
+            column.edit(record, value)
+        return True
+
+
+class RecordTable(QTableView):
+    #: A record was clicked, or chosen with the Enter key.
+    chosen = Signal(object)
+
+    def __init__(self, name: str, empty_text: str = "") -> None:
+        super().__init__()
+        self.empty_text = empty_text
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self.setAccessibleName(name)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setEditTriggers(QTableView.EditTrigger.DoubleClicked | QTableView.EditTrigger.EditKeyPressed)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        rows, header = self.verticalHeader(), self.horizontalHeader()
+        assert rows is not None and header is not None
+        rows.hide()
+        rows.setMinimumSectionSize(10)
+        rows.setDefaultSectionSize(self.fontMetrics().height() + 4)
+        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        header.setHighlightSections(False)
+        header.setMinimumSectionSize(18)
+        header.setResizeContentsPrecision(20)
+        header.setStretchLastSection(True)
+        self.header = header
+        self.setMinimumHeight(3 * rows.defaultSectionSize())
+        self.clicked.connect(self._choose)
+        self.activated.connect(self._choose)
+
+    @property
+    def records(self) -> Sequence[Any]:
+        return self._model.records
+
+    def _choose(self, index: QModelIndex) -> None:
+        self.chosen.emit(self.records[index.row()])
+
+    def show_records(
+        self,
+        records: Sequence[Any],
+        columns: Sequence[Column],
+        colour: Callable[[Any], str | None] = lambda record: None,
+        tip: Callable[[Any], str] = lambda record: "",
+    ) -> None:
+        """With as many rows as before, selection and scroll position are kept."""
+        model = self._model
+        reshaped = (len(records), len(columns)) != (len(model.records), len(model.columns))
+        retitled = [column.title for column in columns] != [column.title for column in model.columns]
+        if reshaped:
+            model.beginResetModel()
+        model.records, model.columns, model.colour, model.tip = records, columns, colour, tip
+        if reshaped:
+            model.endResetModel()
+        elif records:
+            model.dataChanged.emit(model.index(0, 0), model.index(len(records) - 1, len(columns) - 1))
+        if retitled:
+            model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
+        self.header.setVisible(bool(records))
+        policy = Qt.ScrollBarPolicy
+        self.setHorizontalScrollBarPolicy(policy.ScrollBarAsNeeded if records else policy.ScrollBarAlwaysOff)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """From a sample of the rows. Qt's own fitting asks Python for every role of every cell."""
+        metrics, records = self.fontMetrics(), self.records
+        sample = records[:: max(1, len(records) // 30)]
+        for at, column in enumerate(self._model.columns):
+            texts = sorted({column.text(record) for record in sample}, key=len)[-4:]
+            width = max((metrics.horizontalAdvance(text) for text in texts), default=0) + 22 * bool(column.checked)
+            self.setColumnWidth(at, min(max(width, metrics.horizontalAdvance(column.title)), 260) + 10)
+
+    def mark(self, row: int | None) -> None:
+        """Highlight a row, or none, without choosing it."""
+        if row is None:
+            self.clearSelection()
+        elif [index.row() for index in self.selectedIndexes()[:1]] != [row]:
+            self.selectRow(row)
+
+    def paintEvent(self, e: QPaintEvent | None) -> None:
+        super().paintEvent(e)
+        if not self.records and (viewport := self.viewport()):
+            with QPainter(viewport) as painter:
+                painter.setPen(self.palette().placeholderText().color())
+                area = QRectF(viewport.rect()).adjusted(10, 2, -10, -2)
+                painter.drawText(area, CENTRE | Qt.TextFlag.TextWordWrap, self.empty_text)
