@@ -13,6 +13,7 @@ from arrayview.core.recording import Recording
 from arrayview.core.spans import Band, Window
 from arrayview.io.dataset import Dataset, Sources, open_dataset
 from arrayview.io.demos import load_demo
+from arrayview.io.files import File, walk
 from arrayview.io.selection import Selection
 from arrayview.io.stations import layout
 from arrayview.project.project import Project, is_project_file
@@ -99,6 +100,18 @@ def load_layout(arguments: argparse.Namespace, given: Input) -> tuple[Geometry, 
 
 
 def refuse_overwriting_input(arguments: argparse.Namespace) -> None:
-    inputs = (*arguments.data, *arguments.stations, *arguments.events)
-    if arguments.output and Path(arguments.output).resolve() in {Path(path).resolve() for path in inputs}:
-        raise InputError(f"{arguments.output}: this is one of the input files. Write to another name.")
+    """In an input folder, only a beam written earlier may be written over."""
+    if not arguments.output or not Path(arguments.output).is_file():
+        return
+    output = Path(arguments.output).resolve()
+    for file in walk((*arguments.data, *arguments.stations, *arguments.events)):
+        if file.path.resolve() == output and (file.named or _is_source(file)):
+            raise InputError(f"{arguments.output}: this is one of the input files. Write to another name.")
+
+
+def _is_source(file: File) -> bool:
+    try:
+        dataset = open_dataset(Sources((file.name,)))
+    except InputError:
+        return False
+    return bool(dataset.book or dataset.events) or any(".BEAM." not in extent.channel_id for extent in dataset.extents)

@@ -40,6 +40,7 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(widget)
             widget.hide()
         self.setSizeGripEnabled(False)
+        self.setContentsMargins(4, 0, 6, 0)
         self.setFixedHeight(self.fontMetrics().height() + 12)
         self._remark_timer, self._job_timer = QTimer(self), QTimer(self)
         self._remark_timer.setSingleShot(True)

@@ -61,7 +61,7 @@ class MainWindow(QMainWindow):
 
     def _default_size(self) -> QSize:
         screen = self.screen()
-        return QSize(1680, 1000).boundedTo(screen.availableSize() - QSize(0, 30)) if screen else QSize(1366, 738)
+        return QSize(1680, 1000).boundedTo(screen.availableSize() - QSize(8, 44)) if screen else QSize(1366, 738)
 
     def _build_menus(self) -> None:
         bar = QMenuBar()

@@ -21,6 +21,7 @@ _COLUMNS: Columns = {
     "date": ("date",),
     "uncertainty": ("uncertainty", "timeuncertainty", "error", "sigma", "err", "unc", "deltim"),
     "phase": ("phase",),
+    "used": ("used",),
 }
 
 
@@ -57,7 +58,7 @@ def parse_pick_table(name: str, text: str) -> list[TablePick]:
         table = parse_table(name, text, _COLUMNS, _is_enough)
     except NoHeader:
         raise InputError(f"{name}: no line names the columns. Add the header 'station,time,uncertainty'.") from None
-    picks = [_pick(row) for row in table]
+    picks = [_pick(row) for row in table if row.text("used").lower() not in ("false", "no", "0")]
     if len({pick.absolute for pick in picks}) > 1:
         raise InputError(f"{name}: some times are dates and some are plain seconds.")
     return picks

@@ -1,5 +1,6 @@
 """Read waveform files through ObsPy: first their headers, then the samples that are wanted."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -42,14 +43,27 @@ class Headers:
     events: list[Event]
 
 
+def _evident_format(file: File) -> str | None:
+    """The two usual formats by their headers, which is several times quicker than ObsPy's search."""
+    head = file.read_bytes(320)
+    if re.match(rb"\d{6}[DRQM][ \0]", head):
+        return "MSEED"
+    for order in ("little", "big"):
+        version, samples = int.from_bytes(head[304:308], order), int.from_bytes(head[316:320], order)
+        if version == 6 and file.path.stat().st_size == 632 + 4 * samples:
+            return "SAC"
+    return None
+
+
 def scan_file(file: File) -> Headers:
     import obspy
 
     with obspy_guard(file.name, "read as waveforms"):
         try:
-            stream = obspy.read(literal(file.path), headonly=True, check_compression=False)
-        except TypeError as error:
-            if "Unknown format" not in str(error):
+            stream = obspy.read(literal(file.path), _evident_format(file), headonly=True, check_compression=False)
+        except TypeError:
+            # Some of ObsPy's format checks trip over junk instead of declining it.
+            if _evident_format(file):
                 raise
             raise NotWaveforms(f"{file.name}: this is no waveform, station or event format known here.") from None
     traces = [trace for trace in stream if trace.stats.npts and trace.stats.sampling_rate > 0]

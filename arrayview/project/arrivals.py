@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from arrayview.core.earth.phases import Prediction
+from arrayview.core.estimation.analysis import SlownessAnalysis
+from arrayview.core.geometry import Place
 from arrayview.core.slowness import Estimate, angle_difference_deg
 from arrayview.core.times import format_iso
 from arrayview.io.writing import Numbers
@@ -13,6 +16,27 @@ from arrayview.project.records import Arrival
 def slowness_fields(estimate: Estimate) -> dict[str, float]:
     """An estimate as the fields of an `Arrival`."""
     return {**vars(estimate.slowness), **(vars(estimate.error) if estimate.error else {})}
+
+
+def arrival_from(
+    analysis: SlownessAnalysis, time_s: float, time_method: str, phase: str, reference: Place | None
+) -> Arrival:
+    fields: dict[str, Any] = slowness_fields(analysis.peak) | (vars(reference) if reference else {})
+    return Arrival(
+        time_s=time_s,
+        time_method=time_method,
+        phase=phase,
+        method=analysis.method,
+        relative_power=analysis.peak.relative_power,
+        window_start_s=analysis.window.start_s,
+        window_length_s=analysis.window.length_s,
+        low_hz=analysis.band.low_hz,
+        high_hz=analysis.band.high_hz,
+        zero_phase=analysis.band.zero_phase,
+        channels=analysis.channels,
+        warnings=analysis.warnings,
+        **fields,
+    )
 
 
 def with_residuals(arrival: Arrival, prediction: Prediction | None) -> Arrival:

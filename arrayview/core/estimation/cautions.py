@@ -52,7 +52,7 @@ def map_cautions(scene: Scene, power: SlownessMap, spectra: Spectra) -> list[str
 
 
 def _chance_level(scene: Scene, power: SlownessMap, spectra: Spectra) -> float:
-    """The relative power that independent noise exceeds somewhere on the map one time in twenty."""
+    """The relative power that independent noise seldom exceeds anywhere on the map."""
     from scipy.special import betaincinv
 
     shares = np.mean(np.abs(spectra.values) ** 2, axis=1)
@@ -60,7 +60,7 @@ def _chance_level(scene: Scene, power: SlownessMap, spectra: Spectra) -> float:
     geometry = scene.recording.geometry
     lobe_s_per_km = finest_step_s_per_km(geometry, float(shares @ spectra.frequencies_hz / shares.sum()))
     beams = 1 + 2 * (power.grid.max_s_per_km / lobe_s_per_km) ** 2
-    return float(betaincinv(independent, independent * (len(geometry) - 1), 1 - 0.05 / beams))
+    return float(betaincinv(independent, independent * (len(geometry) - 1), 1 - 0.01 / beams))
 
 
 def _channel_cautions(scene: Scene, spectra: Spectra) -> list[str]:

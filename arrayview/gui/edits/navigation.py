@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from arrayview.core import defaults
+from arrayview.core.earth.events import Event
 from arrayview.core.earth.phases import Phase
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Band, Window
@@ -90,6 +91,17 @@ def jump_to_phase(session: Session, phase: Phase) -> None:
     show_window(session, window, phase=phase.name, cursor_s=None, steering_source=FROM_MAP)
 
 
+def choose_event(session: Session, event: Event) -> None:
+    """Predict this event's phases, in the recording that holds them if the files have several."""
+    state = session.state
+    arriving = Window(event.time_s, 3600)
+    others = [span for span in state.opened.stretches if span.overlap(arriving)] if state.opened else []
+    if others and session.request and not state.recording.span.overlap(arriving):
+        session.open(replace(session.request, stretch_s=others[0].middle_s))
+    else:
+        session.update(event=event)
+
+
 def step_phase(session: Session, step: int) -> None:
     """Jump to the next or previous predicted phase."""
     prediction, state = session.results.prediction.value, session.state
@@ -104,8 +116,13 @@ def steer(session: Session, slowness: Slowness) -> None:
 
 
 def set_corners(session: Session, band: Band) -> None:
-    """Take a band's corners, and keep the choice of causal or zero-phase."""
-    session.update(band=replace(session.state.band, low_hz=band.low_hz, high_hz=band.high_hz), filter_on=True)
+    """Take a band's corners. A window of the old band's usual length gets that of the new one."""
+    state = session.state
+    window, pressure = state.window, state.recording.is_pressure
+    if window.length_s == defaults.default_length_s(state.band, pressure):
+        onset_s = window.start_s + window.length_s / 5
+        window = _fitted(session, window_at(onset_s, defaults.default_length_s(band, pressure)))
+    session.update(band=replace(state.band, low_hz=band.low_hz, high_hz=band.high_hz), window=window, filter_on=True)
 
 
 def step_band(session: Session, step: int) -> None:

@@ -10,9 +10,10 @@ from arrayview.core.alignment.carrying import carry_pick
 from arrayview.core.earth.events import Event, bearing
 from arrayview.core.earth.phases import Phase, predict
 from arrayview.core.errors import InputError
+from arrayview.core.estimation.analysis import analyse
 from arrayview.core.recording import Recording
 from arrayview.core.signal.filters import bandpass
-from arrayview.core.slowness import Slowness
+from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Progress
 from arrayview.gui.model.settings import from_settings
@@ -22,12 +23,13 @@ from arrayview.io.assembly import NoCoordinates
 from arrayview.io.dataset import Dataset, Sources, open_dataset
 from arrayview.io.demos import Demo, load_demo
 from arrayview.io.selection import Selection
+from arrayview.project.arrivals import arrival_from, with_residuals
 from arrayview.project.project import Project, is_project_file
-from arrayview.project.records import Pick
+from arrayview.project.records import Pick, Record
 
 _TELESEISMIC_DEG = 20.0
 #: Beyond the slowness of teleseismic S.
-_TELESEISMIC_S_PER_KM = 0.15
+_TELESEISMIC_S_PER_KM = 18 / KM_PER_DEG
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,15 +205,18 @@ def _open_demo(name: str, project: Project) -> Opening:
     opened = Opened(f"{demo.title} (synthetic)", demo.recording, demo.events, demo=name)
     if project.setting("demo") is None:
         project.remember(demo=name)
-        project.seed(_demo_picks(demo))
+        project.seed(_demo_work(demo))
     look = {"band": demo.band, "window": demo.window, "view": demo.view, "phase": demo.phase, "event": demo.events[0]}
     changes = _plain_defaults(demo.recording) | look | _teleseismic_look(demo.events[0], demo.recording)
     return Opening(opened, project, {"unit": "s/km"} | changes | from_settings(project.setting("view", {}), opened))
 
 
-def _demo_picks(demo: Demo) -> list[Pick]:
-    """The first phase's onset on the beam, carried to the channels, so that the fit has something to show."""
-    wave = demo.waves[demo.phase]
-    steering = Slowness.from_polar(wave.backazimuth_deg, wave.slowness_s_per_km)
-    carried = carry_pick(bandpass(demo.recording, demo.band), None, wave.time_s, steering, demo.band)
-    return [Pick.carried(pick, demo.phase) for pick in carried]
+def _demo_work(demo: Demo) -> list[Record]:
+    """The first phase carried to the channels and saved, so that every panel has something to show."""
+    wave, recording = demo.waves[demo.phase], demo.recording
+    filtered = bandpass(recording, demo.band)
+    analysis = analyse(filtered, demo.window, demo.band, defaults.default_grid(recording, demo.band))
+    carried = carry_pick(filtered, None, wave.time_s, analysis.peak.slowness, demo.band)
+    arrival = arrival_from(analysis, wave.time_s, "picks", demo.phase, recording.geometry.reference)
+    prediction = predict(demo.events[0], recording.geometry.reference) if recording.geometry.reference else None
+    return [*(Pick.carried(pick, demo.phase) for pick in carried), with_residuals(arrival, prediction)]

@@ -20,7 +20,7 @@ from arrayview.gui.widgets.painting import CENTRE, LEFT, LabelSpace, pen, text_a
 from arrayview.gui.widgets.plot import Plot
 from arrayview.io.writing import Numbers
 
-_MOST_LABELS = 150
+_MOST_LABELS = 80
 
 
 class _ResidualBar(Plot):
@@ -66,7 +66,8 @@ class _Annotations(pg.GraphicsObject):
                 space.block(QRectF(x - 4, y - 4, 8, 8))
             painter.setPen(QColor(theme.muted))
             for (x, y), code in zip(points, geometry.codes, strict=True):
-                if space.claim(x + 7, y, code):
+                fits = x + 7 + painter.fontMetrics().horizontalAdvance(code) < frame.right()
+                if fits and space.claim(x + 7, y, code):
                     text_at(painter, x + 7, y, code, LEFT)
         if (backazimuth_deg := session.state.steering.backazimuth_deg) is not None:
             painter.translate(frame.center())
@@ -125,9 +126,12 @@ class ArrayPanel(Panel):
             return
         if self.differs("sites", in_use, self.session.results.fit.value, state.selected_id):
             self._show_sites(in_use)
-        if self.differs("range", state.opened):
-            self.graph.getViewBox().setDefaultPadding(0.13)
-            self.graph.enableAutoRange()
+        # Sites that are switched off stay in view, unless the array in use would be a speck among them.
+        is_speck = in_use.used_geometry.aperture_km < 0.4 * in_use.geometry.aperture_km and len(in_use.used) > 2
+        if self.differs("range", state.opened, is_speck and in_use):
+            geometry = in_use.used_geometry if is_speck else in_use.geometry
+            limits = [(float(values.min()), float(values.max())) for values in (geometry.east_km, geometry.north_km)]
+            self.graph.getViewBox().setRange(xRange=limits[0], yRange=limits[1], padding=0.13)
         if self.differs("arrow", state.steering):
             self._annotations.update()
 

@@ -23,7 +23,7 @@ class EventPanel(Panel):
         self.heading, self.summary = label(style="readout", wrap=True), label(style="muted", wrap=True)
         self.summary.setContentsMargins(0, -6, 0, 0)
         self.events = RecordTable("Catalogue events")
-        self.events.chosen.connect(lambda event: session.update(event=event))
+        self.events.chosen.connect(lambda event: navigation.choose_event(session, event))
         self.phases = RecordTable("Predicted phases")
         self.phases.chosen.connect(lambda phase: navigation.jump_to_phase(session, phase))
         tables = QSplitter(Qt.Orientation.Vertical)

@@ -53,12 +53,12 @@ class SlownessPanel(Panel):
         self.peak_label.setEnabled(not self.plot.dimmer.dimmed)
 
     def _near_phases(self) -> list[Phase]:
-        """The predicted phases in view, the nearest to the window first."""
+        """The predicted phases in view, the current one and those near the window first."""
         state, prediction = self.session.state, self.session.results.prediction.value
         phases = (
             [p for p in prediction.phases if state.view.holds(p.time_s)] if prediction and state.show_phases else []
         )
-        return sorted(phases, key=lambda phase: abs(phase.time_s - state.window.middle_s))
+        return sorted(phases, key=lambda p: (p.name != state.phase, abs(p.time_s - state.window.middle_s)))[:6]
 
     def refresh(self) -> None:
         state, results = self.session.state, self.session.results

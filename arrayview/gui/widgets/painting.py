@@ -58,7 +58,7 @@ def haloed_text(
 
 
 def haloed_path(painter: QPainter, path: QPainterPath, colour: str = "#ffffff", width: float = 1.4) -> None:
-    painter.strokePath(path, pen(QColor(0, 0, 0, 170), width + 1.8))
+    painter.strokePath(path, pen(QColor(0, 0, 0, 140), width + 1.4))
     painter.strokePath(path, pen(colour, width))
 
 

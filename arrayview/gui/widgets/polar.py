@@ -211,7 +211,7 @@ class PolarPlot(Plot):
 
 def _symbol(shape: str, at: QPointF) -> QPainterPath:
     if shape == "diamond":
-        return painting.diamond(at)
+        return painting.diamond(at, 3.6)
     path = QPainterPath()
     if shape == "cross":
         for step in (QPointF(6, 0), QPointF(0, 6)):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QHeaderView, QTableView
 
 from arrayview.gui.signals import Signal
@@ -90,6 +90,7 @@ class RecordTable(QTableView):
     def __init__(self, name: str, empty_text: str = "") -> None:
         super().__init__()
         self.empty_text = empty_text
+        self._widths: list[int] = []
         self._model = _Model(self)
         self.setModel(self._model)
         self.setAccessibleName(name)
@@ -152,10 +153,22 @@ class RecordTable(QTableView):
         """From a sample of the rows. Qt's own fitting asks Python for every role of every cell."""
         metrics, records = self.fontMetrics(), self.records
         sample = records[:: max(1, len(records) // 30)]
-        for at, column in enumerate(self._model.columns):
+        self._widths = []
+        for column in self._model.columns:
             texts = sorted({column.text(record) for record in sample}, key=len)[-4:]
             width = max((metrics.horizontalAdvance(text) for text in texts), default=0) + 22 * bool(column.checked)
-            self.setColumnWidth(at, min(max(width, metrics.horizontalAdvance(column.title)), 260) + 10)
+            self._widths.append(min(max(width, metrics.horizontalAdvance(column.title)), 260) + 10)
+        self._share_width()
+
+    def _share_width(self) -> None:
+        viewport = self.viewport()
+        spare = max(0, viewport.width() - sum(self._widths)) if viewport else 0
+        for at, width in enumerate(self._widths):
+            self.setColumnWidth(at, width + spare // len(self._widths))
+
+    def resizeEvent(self, e: QResizeEvent | None) -> None:
+        super().resizeEvent(e)
+        self._share_width()
 
     def mark(self, row: int | None) -> None:
         """Highlight a row, or none, without choosing it."""

@@ -54,7 +54,7 @@ def paint_lanes(
         return []
     columns = max(1, round(area.width() * pixel_ratio))
     in_view = view.length_s * lanes[0].rate_hz
-    as_curves = in_view < 4 * columns and len(lanes) * in_view < _MOST_CURVE_POINTS
+    as_curves = in_view < 6 * columns and len(lanes) * in_view < _MOST_CURVE_POINTS
     # Few samples are drawn with the sinc curve between them, on which picks are placed and snapped.
     fine = max(1, min(int(area.width() / in_view / 1.5), int(_MOST_CURVE_POINTS / len(lanes) / in_view), 32))
     shapes = [_curve(lane, view, fine) if as_curves else _extremes(lane, view, columns) for lane in lanes]

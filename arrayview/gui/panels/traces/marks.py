@@ -89,7 +89,7 @@ class Marks:
             return
         self.painter.setPen(pen(plot.theme.fit, 1.4))
         previous = None
-        for channel in self.rows.shown:
+        for channel in (c for c in self.rows.shown if self.state.recording.ids[c] not in self.state.off):
             box, x = self.rows.box(channel), plot.x_of(fitted.times_s[channel] - self.rows.shift_s(channel))
             self.painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
             # In the order of their names, joined steps would only zigzag across the traces.

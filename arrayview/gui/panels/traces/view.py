@@ -128,6 +128,9 @@ class TraceView(TimePlot):
         for channel in channels:
             box, on = rows.body if state.overlay else rows.box(channel), ids[channel] not in state.off
             colour = QColor(theme.trace if on else theme.faint)
+            if on and box.height() < 7:
+                # Crowded traces would otherwise merge into a block of ink.
+                colour = translucent(theme.trace, 0.6)
             if state.overlay:
                 is_selected = ids[channel] == state.selected_id
                 colour = QColor(theme.pick) if is_selected else translucent(theme.trace, 0.45)
