@@ -14,11 +14,17 @@ COMMANDS = {
     "open": "open waveforms or a project in the window",
     "demo": "open a synthetic demo in the window",
     "info": "list the sites and channels",
-    "fk": "measure the slowness in a window, by f-k or beampacking",
+    "fk": "measure the slowness in a window, or in many",
     "fit": "fit a plane wave to picked times",
     "beam": "write a beam as miniSEED or SAC",
     "vespa": "compute a vespagram and find its peak",
     "arf": "describe the array response",
+    "align": "align the channels by adaptive stacking or cross-correlation",
+    "polarize": "measure the polarisation of three components",
+    "detect": "detect, associate and locate in continuous data",
+    "import": "add another system's detections to a project",
+    "export": "write a project's bulletin",
+    "fetch": "get waveforms, stations and events from an FDSN service",
 }
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from arrayview.core.errors import InputError, listing
 from arrayview.core.geometry import Geometry
+from arrayview.core.instrument import Instrument
 from arrayview.core.spans import Window
 from arrayview.core.types import Array, frozen
 
@@ -21,6 +22,7 @@ class Channel:
 
     id: str
     flags: tuple[str, ...] = ()
+    instrument: Instrument | None = None
 
     @property
     def is_pressure(self) -> bool:

@@ -9,9 +9,8 @@ import numpy as np
 from arrayview.core.errors import InputError, listing
 from arrayview.core.geometry import Geometry
 from arrayview.core.recording import Channel, Recording, matches
-from arrayview.core.signal.gridding import Piece, choose_grid, place_on_grid
+from arrayview.core.signal.gridding import Piece, TimeGrid, place_on_grid
 from arrayview.core.signal.health import sample_faults
-from arrayview.core.spans import Window
 from arrayview.core.types import Progress, no_progress
 from arrayview.io.selection import VERTICAL, component
 from arrayview.io.station_book import Entry, StationBook, site_codes
@@ -61,13 +60,12 @@ def assemble(
     entries: Mapping[str, Entry],
     flip: Sequence[str],
     warnings: list[str],
-    within: Window | None = None,
+    grid: TimeGrid,
     progress: Progress = no_progress,
 ) -> Recording:
-    ids = [name for name in entries if pieces.get(name)]
-    if not ids:
-        raise InputError(f"There are no samples from {within}." if within else "There are no samples.")
-    grid = choose_grid([pieces[name] for name in ids], within)
+    """A row for every entry, whether it has pieces or not."""
+    ids = list(entries)
+    pieces = {name: pieces.get(name, ()) for name in ids}
     check_size(len(ids), grid.count)
     unit, scales = _scales([entries[name] for name in ids], ids, warnings)
     samples = np.empty((len(ids), grid.count), dtype=np.float32)
@@ -86,7 +84,7 @@ def assemble(
         if matches(name, flip):
             flags.append("flipped")
         samples[index] *= np.float32(-scales[index] if "flipped" in flags else scales[index])
-        channels.append(Channel(name, tuple(flags)))
+        channels.append(Channel(name, tuple(flags), entries[name].instrument))
     for flag, sentence in (
         ("dead", "Dead, and left out of the analysis"),
         ("gaps", "Gaps in"),

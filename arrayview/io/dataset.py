@@ -1,7 +1,7 @@
 """Everything that a set of files offers, indexed by their headers. Recordings are loaded from it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from arrayview.core.earth.events import Event
 from arrayview.core.errors import InputError, listing
 from arrayview.core.recording import Recording
-from arrayview.core.signal.gridding import Piece, common_rate_hz
+from arrayview.core.signal.gridding import Piece, choose_grid, common_rate_hz
 from arrayview.core.spans import Window
 from arrayview.core.types import Progress, no_progress
 from arrayview.io.assembly import assemble, check_size, locate
@@ -98,29 +98,55 @@ class Dataset:
         """The samples of a window and a margin around it; without a window, the first recording."""
         warnings = list(self.warnings)
         within = self._within(selection, window, margin_s, warnings)
-        extents = [e for e in self.extents if e.start_s <= within.end_s and e.end_s >= within.start_s]
-        if not extents:
-            raise InputError(f"No channel has data from {within}.")
-        times_s = {extent.channel_id: (extent.start_s + extent.end_s) / 2 for extent in reversed(extents)}
-        chosen = selection.choose(times_s, warnings)
-        entries = locate({name: times_s[name] for name in chosen}, self.book, warnings)
-        extents = [extent for extent in extents if extent.channel_id in entries]
-        check_size(len(entries), within.length_s * common_rate_hz([e.sampling_rate_hz for e in extents]))
+        entries = self.entries(selection, within, warnings)
+        check_size(
+            len(entries),
+            within.length_s * common_rate_hz([e.sampling_rate_hz for e in self.extents_in(within, entries)]),
+        )
+        pieces = self.pieces(entries, within, warnings, lambda done: progress(0.8 * done))
+        if not pieces:
+            raise InputError(" ".join([f"There are no samples from {within}.", *warnings]))
+        entries = {name: entry for name, entry in entries.items() if name in pieces}
+        grid = choose_grid([pieces[name] for name in entries], within)
+        return assemble(pieces, entries, selection.flip, warnings, grid, lambda done: progress(0.8 + 0.2 * done))
+
+    def extents_in(self, window: Window, ids: Collection[str] | None = None) -> list[Extent]:
+        return [
+            extent
+            for extent in self.extents
+            if extent.start_s <= window.end_s
+            and extent.end_s >= window.start_s
+            and (ids is None or extent.channel_id in ids)
+        ]
+
+    def entries(self, selection: Selection, window: Window, warnings: list[str]) -> dict[str, Entry]:
+        """The chosen channels that have data in a window and coordinates, with their metadata."""
+        times_s = {
+            extent.channel_id: (extent.start_s + extent.end_s) / 2 for extent in reversed(self.extents_in(window))
+        }
+        if not times_s:
+            raise InputError(f"No channel has data from {window}.")
+        return locate({name: times_s[name] for name in selection.choose(times_s, warnings)}, self.book, warnings)
+
+    def pieces(
+        self, ids: Collection[str], window: Window, warnings: list[str], progress: Progress = no_progress
+    ) -> dict[str, list[Piece]]:
+        extents = self.extents_in(window, ids)
         files = list(dict.fromkeys((extent.file, extent.format) for extent in extents))
-        # The shifter needs samples either side of those it makes.
-        edge_s = 32 / min(extent.sampling_rate_hz for extent in extents)
-        pieces: dict[str, list[Piece]] = defaultdict(list)
+        # The shifter and its anti-alias filter need samples either side of those they make.
+        edge_s = 48 / min((extent.sampling_rate_hz for extent in extents), default=1.0)
+        pieces: dict[str, list[Piece]] = {}
         for index, (file, format) in enumerate(files):
-            progress(0.8 * index / len(files))
+            progress(index / len(files))
             try:
-                for name, piece in read_pieces(file, format, within.padded(edge_s), warnings):
-                    if name in entries:
-                        pieces[name].append(piece)
+                for name, piece in read_pieces(file, format, window.padded(edge_s), warnings):
+                    if name in ids:
+                        pieces.setdefault(name, []).append(piece)
             except InputError as error:
                 if file.named or len(files) == 1:
                     raise
                 warnings.append(f"{error} It was left out.")
-        return assemble(pieces, entries, selection.flip, warnings, within, lambda done: progress(0.8 + 0.2 * done))
+        return pieces
 
     def _within(self, selection: Selection, window: Window | None, margin_s: float, warnings: list[str]) -> Window:
         stretches = self.stretches(selection)
@@ -220,4 +246,5 @@ def recording_from_obspy(stream: Any, inventory: Any, selection: Selection) -> R
     book = StationBook(known + header_entries(stream, "the stream"))
     warnings: list[str] = []
     times_s = {name: pieces[name][0].start_s for name in selection.choose(pieces, warnings)}
-    return assemble(pieces, locate(times_s, book, warnings), selection.flip, warnings)
+    entries = locate(times_s, book, warnings)
+    return assemble(pieces, entries, selection.flip, warnings, choose_grid([pieces[name] for name in entries]))

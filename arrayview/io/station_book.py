@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from arrayview.core.geometry import Site
+from arrayview.core.instrument import Instrument
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Entry:
     unit: str = ""
     azimuth_deg: float | None = None
     dip_deg: float | None = None
+    instrument: Instrument | None = None
     rank: int = 0
 
 
@@ -74,7 +76,7 @@ class StationBook:
             sources = " and ".join(sorted({entry.source for entry in rivals}))
             return Found(None, f"{station} has different positions in {sources}, and its time cannot decide.")
         if not (exact and current):
-            chosen = replace(chosen, counts_per_unit=None, azimuth_deg=None, dip_deg=None)
+            chosen = replace(chosen, counts_per_unit=None, instrument=None, azimuth_deg=None, dip_deg=None)
         return Found(chosen, None if current else f"{station} has no epoch for the data's time; another was used.")
 
     def channel_ids(self) -> list[str]:

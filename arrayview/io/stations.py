@@ -8,6 +8,7 @@ from typing import Any
 
 from arrayview.core.errors import InputError, listing
 from arrayview.core.geometry import Geometry, Place, Site
+from arrayview.core.instrument import Instrument
 from arrayview.core.recording import matches
 from arrayview.io.files import File, Kind, PathLike, walk
 from arrayview.io.obspy_access import obspy_guard
@@ -66,12 +67,35 @@ def inventory_entries(inventory: Any, source: str) -> list[Entry]:
                         location=channel.location_code.strip().replace("--", ""),
                         channel=channel.code,
                         counts_per_unit=(sensitivity.value or None) if sensitivity else None,
-                        unit=(sensitivity.input_units or "") if sensitivity else "",
+                        unit=_input_unit(channel.response) if sensitivity else "",
+                        instrument=_instrument(channel.response) if sensitivity else None,
                         azimuth_deg=None if channel.azimuth is None else float(channel.azimuth),
                         dip_deg=None if channel.dip is None else float(channel.dip),
                     )
                 )
     return entries
+
+
+def _input_unit(response: Any) -> str:
+    """Some files name the unit only on the first stage."""
+    units = [
+        response.instrument_sensitivity.input_units,
+        *(stage.input_units for stage in response.response_stages[:1]),
+    ]
+    return next((unit for unit in units if unit and unit.upper() != "UNKNOWN"), "")
+
+
+def _instrument(response: Any) -> Instrument:
+    """The analogue stages. The digital filters are taken to be flat in the band of the data."""
+    poles: list[complex] = []
+    zeros: list[complex] = []
+    for stage in response.response_stages:
+        kind = getattr(stage, "pz_transfer_function_type", "")
+        if kind.startswith("LAPLACE"):
+            to_radians = 2 * math.pi if "HERTZ" in kind else 1.0
+            poles += [complex(pole) * to_radians for pole in stage.poles]
+            zeros += [complex(zero) * to_radians for zero in stage.zeros]
+    return Instrument(tuple(poles), tuple(zeros), float(response.instrument_sensitivity.frequency or 1.0))
 
 
 def _entry(network: str, station: Any, node: Any, source: str) -> Entry:

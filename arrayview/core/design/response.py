@@ -61,7 +61,7 @@ def compute_response(
         progress(float(np.searchsorted(frequencies_hz, part[0])) / count)
         power += grid_power(np.ones((len(part), len(geometry)), dtype=np.complex64), part, geometry, axis, axis)
     response = SlownessMap(grid, frozen(np.minimum(power / count, 1), np.float32))
-    widths = _half_power_widths(geometry, np.unique(low_hz + (np.arange(16) + 0.5) * (high_hz - low_hz) / 16))
+    widths = half_power_widths(geometry, np.unique(low_hz + (np.arange(16) + 0.5) * (high_hz - low_hz) / 16))
     narrowest, widest = int(np.argmin(widths)), int(np.argmax(widths))
     side_lobe, side_lobe_power = _highest_side_lobe(response)
     return ArrayResponse(
@@ -77,7 +77,7 @@ def compute_response(
     )
 
 
-def _half_power_widths(geometry: Geometry, frequencies_hz: Array) -> Array:
+def half_power_widths(geometry: Geometry, frequencies_hz: Array) -> Array:
     """By azimuth, found on the response itself and so independent of the grid."""
     angles = np.radians(_AZIMUTHS_DEG)
     along_km = np.outer(np.sin(angles), geometry.east_km) + np.outer(np.cos(angles), geometry.north_km)

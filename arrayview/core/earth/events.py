@@ -1,11 +1,15 @@
 """A seismic event, and where it lies as seen from an array."""
 
 import math
+import string
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 from geographiclib.geodesic import Geodesic
 
 from arrayview.core.geometry import Place
+from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.times import format_time
 
 
@@ -46,3 +50,25 @@ def bearing(array: Place, source: Place) -> Bearing:
 
 def _geocentric(latitude_deg: float) -> float:
     return math.atan((1 - Geodesic.WGS84.f) ** 2 * math.tan(math.radians(latitude_deg)))
+
+
+def place_at(array: Place, distance_deg: float, backazimuth_deg: float) -> Place:
+    """The inverse of `bearing`."""
+    distance_km = distance_deg * KM_PER_DEG
+    for _ in range(3):
+        distance_km += (
+            distance_deg - bearing(array, array.moved(backazimuth_deg, distance_km)).distance_deg
+        ) * KM_PER_DEG
+    return array.moved(backazimuth_deg, distance_km)
+
+
+def region_name(place: Place) -> str:
+    """The Flinn-Engdahl region."""
+    return string.capwords(_regions().get_region(place.longitude, place.latitude))
+
+
+@cache
+def _regions() -> Any:
+    from obspy.geodetics import FlinnEngdahl
+
+    return FlinnEngdahl()

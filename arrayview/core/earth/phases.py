@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
+import numpy as np
+
 from arrayview.core.earth.events import Bearing, Event, bearing
 from arrayview.core.errors import InputError
 from arrayview.core.geometry import Place
 from arrayview.core.slowness import KM_PER_DEG, Slowness
+from arrayview.core.types import Array
 
 MODELS = {"ak135": "ak135", "iasp91": "iasp91", "prem": "PREM"}
 LG_KM_PER_S = 3.5
@@ -103,3 +106,13 @@ def _model(name: str) -> Any:
     from obspy.taup import TauPyModel
 
     return TauPyModel(name)
+
+
+def taup_curves(model: str, depth_km: float, names: tuple[str, ...]) -> list[tuple[Array, Array, Array]]:
+    """For each phase, its fan of rays: distances in degrees, times in s and slownesses in s/deg."""
+    from obspy.taup.seismic_phase import SeismicPhase
+
+    with _TAUP_LOCK:
+        corrected = _model(model).model.depth_correct(depth_km)
+        fans = [SeismicPhase(name, corrected) for name in names]
+    return [(np.degrees(fan.dist), np.asarray(fan.time), np.radians(fan.ray_param)) for fan in fans]

@@ -8,7 +8,7 @@ import numpy as np
 
 from arrayview.core.errors import InputError, listing
 from arrayview.core.estimation.beampack import beampack_map, time_domain_power
-from arrayview.core.estimation.cautions import check_layout, map_cautions
+from arrayview.core.estimation.cautions import check_layout, map_cautions, weigh_peak
 from arrayview.core.estimation.fk import fk_map
 from arrayview.core.estimation.maps import SlownessGrid, SlownessMap
 from arrayview.core.estimation.spectra import Scene, steered_spectra
@@ -53,7 +53,7 @@ class Peak(Estimate):
 
 @dataclass(frozen=True, eq=False)
 class SlownessAnalysis:
-    """A slowness map and its peak, with the parameters that made them."""
+    """A slowness map and its peak, with the parameters that made them. `quality` runs from 1 (best) to 4."""
 
     map: SlownessMap
     peak: Peak
@@ -62,6 +62,7 @@ class SlownessAnalysis:
     band: Band
     channels: tuple[str, ...]
     unit: str
+    quality: int
     warnings: tuple[str, ...]
 
 
@@ -101,11 +102,14 @@ def analyse(
     warnings = [f"Left out for a gap or a flat trace in the window: {listing(left_out)}."] if left_out else []
     if short := [scene.recording.ids[i] for i in np.flatnonzero(np.isnan(rows).any(axis=1))]:
         warnings.append(f"A short gap in the window counts as zeros: {listing(short)}.")
-    warnings += layout_cautions + map_cautions(scene, power, spectra)
+    doubts = weigh_peak(scene, power, spectra)
+    warnings += layout_cautions + map_cautions(scene, grid, spectra, doubts)
     relative, absolute = METHODS[method].power(scene, slowness)
     peak = Peak(slowness, peak_error(spectra, scene.recording.geometry), min(relative, 1.0), absolute)
     power = replace(power, power=frozen(power.power, np.float32))
-    return SlownessAnalysis(power, peak, method, window, band, scene.recording.ids, filtered.unit, tuple(warnings))
+    return SlownessAnalysis(
+        power, peak, method, window, band, scene.recording.ids, filtered.unit, doubts.quality, tuple(warnings)
+    )
 
 
 def _check_window(recording: Recording, window: Window) -> None:

@@ -1,13 +1,15 @@
 """What could make a measured slowness wrong, in sentences to show beside it."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from arrayview.core.errors import InputError, listing
-from arrayview.core.estimation.maps import SlownessMap, finest_step_s_per_km
+from arrayview.core.estimation.maps import SlownessGrid, SlownessMap, finest_step_s_per_km
 from arrayview.core.estimation.spectra import Scene, Spectra
 from arrayview.core.geometry import NEARLY_LINEAR, Geometry
+from arrayview.core.slowness import Slowness
 
 _ON_A_LINE = 2e-3
 
@@ -26,19 +28,49 @@ def check_layout(geometry: Geometry, what: str) -> list[str]:
     return []
 
 
-def map_cautions(scene: Scene, power: SlownessMap, spectra: Spectra) -> list[str]:
+@dataclass(frozen=True)
+class Doubts:
+    """How a peak stands against the grid's edge, against chance, and against the next lobe."""
+
+    on_edge: bool
+    chance_power: float
+    relative_power: float
+    rival: Slowness | None
+    rival_below_db: float
+
+    @property
+    def quality(self) -> int:
+        """1 is a clear, coherent peak; 2 is clear; 3 has a near rival or is barely above chance; 4 means nothing."""
+        if self.on_edge or self.relative_power < self.chance_power:
+            return 4
+        if self.rival_below_db < 1 or self.relative_power < min(1.2 * self.chance_power, 0.9):
+            return 3
+        return 1 if self.rival_below_db >= 3 and self.relative_power >= 0.7 else 2
+
+
+def weigh_peak(scene: Scene, power: SlownessMap, spectra: Spectra) -> Doubts:
     """`spectra` are steered to the peak."""
-    recording, grid = scene.recording, power.grid
+    lobes = power.lobes(2)
+    return Doubts(
+        spectra.steering.s_per_km > power.grid.max_s_per_km - power.grid.step_s_per_km,
+        _chance_level(scene, power, spectra),
+        spectra.relative_power,
+        lobes[1][0] if len(lobes) == 2 else None,
+        10 * math.log10(lobes[0][1] / lobes[1][1]) if len(lobes) == 2 else math.inf,
+    )
+
+
+def map_cautions(scene: Scene, grid: SlownessGrid, spectra: Spectra, doubts: Doubts) -> list[str]:
+    recording, rival = scene.recording, doubts.rival
     cautions = []
-    if spectra.steering.s_per_km > grid.max_s_per_km - grid.step_s_per_km:
+    if doubts.on_edge:
         cautions.append("The peak lies on the edge of the grid. Raise the largest slowness.")
-    if spectra.relative_power < _chance_level(scene, power, spectra):
+    if doubts.relative_power < doubts.chance_power:
         cautions.append("The peak is no higher than incoherent noise can reach by chance.")
-    elif len(lobes := power.lobes(2)) == 2 and lobes[1][1] > 0.8 * lobes[0][1]:
-        rival, below_db = lobes[1][0], 10 * math.log10(lobes[0][1] / lobes[1][1])
+    elif rival and doubts.rival_below_db < 1:
         cautions.append(
             f"A second peak at {rival.backazimuth_deg or 0:.0f}°, {rival.s_per_km:.3g} s/km is only "
-            f"{below_db:.1f} dB lower: a side lobe, or another wave."
+            f"{doubts.rival_below_db:.1f} dB lower: a side lobe, or another wave."
         )
     if grid.step_s_per_km > 2.5 * finest_step_s_per_km(recording.geometry, scene.band.high_hz):
         cautions.append("The grid is too coarse to draw this array's main lobe. Lower the largest slowness.")

@@ -1,6 +1,7 @@
 """Band-pass filters that run on each stretch of data by itself, so that gaps do not ring."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,6 +26,7 @@ def check_band(band: Band, sampling_rate_hz: float) -> None:
         raise InputError(f"The band {band} is too low or too narrow for data sampled at {sampling_rate_hz:g} Hz.")
 
 
+@lru_cache(maxsize=64)
 def butterworth(band: Band, sampling_rate_hz: float) -> Array:
     """Second-order sections. A high corner at or above the Nyquist frequency makes it a high-pass."""
     from scipy.signal import butter
@@ -34,6 +36,13 @@ def butterworth(band: Band, sampling_rate_hz: float) -> Array:
     if band.high_hz >= 0.999 * nyquist_hz:
         return butter(band.order, band.low_hz, "highpass", fs=sampling_rate_hz, output="sos")
     return butter(band.order, [band.low_hz, band.high_hz], "bandpass", fs=sampling_rate_hz, output="sos")
+
+
+def filter_gain(band: Band, sampling_rate_hz: float, frequency_hz: float) -> float:
+    from scipy.signal import sosfreqz
+
+    gain = abs(sosfreqz(butterworth(band, sampling_rate_hz), [frequency_hz], fs=sampling_rate_hz)[1][0])
+    return float(gain**2 if band.zero_phase else gain)
 
 
 def bandpass(recording: Recording, band: Band | None, progress: Progress = no_progress) -> Recording:

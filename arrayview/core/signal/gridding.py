@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -36,6 +37,27 @@ class TimeGrid:
     sampling_rate_hz: float
     count: int
 
+    @property
+    def span(self) -> Window:
+        return Window(self.start_s, self.count / self.sampling_rate_hz)
+
+    def within(self, window: Window) -> "TimeGrid":
+        """The part that covers a window."""
+        first = min(max(0, math.floor((window.start_s - self.start_s) * self.sampling_rate_hz)), self.count - 1)
+        end = min(self.count, math.ceil((window.end_s - self.start_s) * self.sampling_rate_hz) + 1)
+        return TimeGrid(self.start_s + first / self.sampling_rate_hz, self.sampling_rate_hz, max(end - first, 1))
+
+
+class Timed(Protocol):
+    """A piece, or the header of one."""
+
+    @property
+    def start_s(self) -> float: ...
+    @property
+    def end_s(self) -> float: ...
+    @property
+    def sampling_rate_hz(self) -> float: ...
+
 
 def common_rate_hz(rates_hz: Sequence[float]) -> float:
     """The rate that most channels have, and the lowest of those if they tie. 19.99999 Hz counts as 20."""
@@ -48,7 +70,7 @@ def _nominal_hz(rate_hz: float) -> float:
     return rounded if abs(rounded / rate_hz - 1) < 2e-5 else rate_hz
 
 
-def choose_grid(channels: Sequence[Sequence[Piece]], within: Window | None = None) -> TimeGrid:
+def choose_grid(channels: Sequence[Sequence[Timed]], within: Window | None = None) -> TimeGrid:
     """The grid that spans all pieces and on which most channels need no interpolation."""
     rate_hz = common_rate_hz([pieces[0].sampling_rate_hz for pieces in channels])
     first_s = min(piece.start_s for pieces in channels for piece in pieces)

@@ -9,7 +9,7 @@ from arrayview.core.signal.gridding import Piece
 
 def sample_faults(pieces: Sequence[Piece]) -> tuple[str, ...]:
     """The flags "dead" (never changes) or "clipped" (rests at its extreme value again and again)."""
-    samples = np.concatenate([piece.samples[np.isfinite(piece.samples)] for piece in pieces])
+    samples = np.concatenate([piece.samples[np.isfinite(piece.samples)] for piece in pieces] or [np.empty(0)])
     if len(samples) == 0 or samples.min() == samples.max():
         return ("dead",)
     low, high = float(samples.min()), float(samples.max())

@@ -40,4 +40,6 @@ def test_a_depth_in_metres_is_noticed():
 
 def test_the_bearing_of_the_nmsop_event_from_arces():
     where = bearing(Place(69.53486, 25.50578), Place(67.369, 33.479))
-    assert (111.195 * where.distance_deg, where.backazimuth_deg) == pytest.approx((404.3, 122.7), abs=0.3)
+    # The published 404.3 km is on a sphere; the ellipsoid is 0.4 % longer this far north.
+    assert where.distance_km == pytest.approx(404.3, rel=0.005)
+    assert where.backazimuth_deg == pytest.approx(122.7, abs=0.1)

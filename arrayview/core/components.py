@@ -1,0 +1,71 @@
+"""Three components at each site, turned to up, north and east."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from arrayview.core.errors import InputError
+from arrayview.core.recording import Recording
+from arrayview.core.spans import Window
+from arrayview.core.types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Components:
+    """Three recordings of the same sites on the same time grid."""
+
+    up: Recording
+    north: Recording
+    east: Recording
+
+    def __iter__(self) -> Iterator[Recording]:
+        return iter((self.up, self.north, self.east))
+
+    def each(self, change: Callable[[Recording], Recording]) -> "Components":
+        return Components(change(self.up), change(self.north), change(self.east))
+
+    def cut(self, window: Window) -> "Components":
+        return self.each(lambda recording: recording.cut(window))
+
+    def along(self, direction: Sequence[float], letter: str) -> Recording:
+        """The motion along a unit vector of up, north and east, as channels that end in the letter."""
+        samples = sum(np.float32(share) * recording.samples for share, recording in zip(direction, self, strict=True))
+        channels = tuple(replace(channel, id=channel.id[:-1] + letter) for channel in self.up.channels)
+        return replace(self.up, samples=np.asarray(samples), channels=channels)
+
+
+def sensor_axis(azimuth_deg: float, dip_deg: float) -> tuple[float, float, float]:
+    """Up, north and east of a sensor's positive direction. As in SEED, a dip of -90° points up."""
+    azimuth, dip = math.radians(azimuth_deg), math.radians(dip_deg)
+    return -math.sin(dip), math.cos(dip) * math.cos(azimuth), math.cos(dip) * math.sin(azimuth)
+
+
+def to_zne(samples: Array, axes: Sequence[Sequence[float]]) -> Array:
+    """Three traces recorded along any three axes, as up, north and east."""
+    if abs(np.linalg.det(axes)) < 0.3:
+        raise InputError("its three components do not point in three directions")
+    inverse = np.linalg.inv(axes).round(9).astype(np.float32)
+    # Zeros are skipped, so that a gap in one component does not spread to those that owe nothing to it.
+    return np.array(
+        [sum(share * row for share, row in zip(shares, samples, strict=True) if share) for shares in inverse]
+    )
+
+
+def ray_axes(backazimuth_deg: float, incidence_deg: float) -> dict[str, tuple[float, float, float]]:
+    """R points away from the source and T to its right. L runs along the upgoing ray and Q across it.
+
+    The signs are those of ObsPy's rotations.
+    """
+    baz, incidence = math.radians(backazimuth_deg), math.radians(incidence_deg)
+    north, east = -math.cos(baz), -math.sin(baz)
+    return {
+        "Z": (1.0, 0.0, 0.0),
+        "N": (0.0, 1.0, 0.0),
+        "E": (0.0, 0.0, 1.0),
+        "R": (0.0, north, east),
+        "T": (0.0, -east, north),
+        "L": (math.cos(incidence), math.sin(incidence) * north, math.sin(incidence) * east),
+        "Q": (math.sin(incidence), -math.cos(incidence) * north, -math.cos(incidence) * east),
+    }

@@ -1,0 +1,48 @@
+"""The azimuthal equidistant projection: distance and direction from its centre are true."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core.geometry import Place
+from arrayview.core.slowness import KM_PER_DEG
+from arrayview.core.types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Ring:
+    """A closed coast as rows of longitude and latitude. Land rings run clockwise, and lakes the other way."""
+
+    points: Array
+    is_lake: bool
+
+
+def project(centre: Place, longitudes: Array, latitudes: Array) -> Array:
+    """Rows of east and north in km, on a sphere."""
+    middle, latitude, apart = (
+        np.radians(centre.latitude),
+        np.radians(latitudes),
+        np.radians(longitudes - centre.longitude),
+    )
+    east = np.cos(latitude) * np.sin(apart)
+    north = np.cos(middle) * np.sin(latitude) - np.sin(middle) * np.cos(latitude) * np.cos(apart)
+    toward = np.sin(middle) * np.sin(latitude) + np.cos(middle) * np.cos(latitude) * np.cos(apart)
+    across = np.hypot(east, north)
+    scale = np.degrees(np.arctan2(across, toward)) * KM_PER_DEG / np.maximum(across, 1e-12)
+    return np.column_stack([east * scale, north * scale])
+
+
+def project_land(centre: Place, rings: list[Ring]) -> list[Array]:
+    """Outlines in km that give the land when they are filled by the even-odd rule."""
+    outlines, inside_out = [], 0
+    for ring in rings:
+        outline = project(centre, ring.points[:, 0].astype(float), ring.points[:, 1].astype(float))
+        x, y = outline.T
+        area = float(x[:-1] @ y[1:] - x[1:] @ y[:-1])
+        # A ring around the antipode is turned inside out.
+        inside_out += abs(area) > 1e8 and (area > 0) != ring.is_lake
+        outlines.append(outline)
+    if inside_out % 2:
+        angles = np.linspace(0, 2 * np.pi, 361)
+        outlines.append(180 * KM_PER_DEG * np.column_stack([np.sin(angles), np.cos(angles)]))
+    return outlines

@@ -1,0 +1,132 @@
+"""Travel times and slownesses by distance, tabulated once so that locating costs next to nothing."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from arrayview.core.earth.phases import LG_KM_PER_S, taup_curves
+from arrayview.core.errors import InputError
+from arrayview.core.slowness import KM_PER_DEG
+from arrayview.core.types import Array, frozen
+
+#: Every kilometre at regional distances, and every tenth beyond.
+DISTANCES_KM = frozen(np.concatenate([np.arange(1.0, 2500), np.arange(2500.0, 20_010, 10)]))
+
+#: Each name is the earliest of these TauP phases. Pn and Sn are first arrivals where the head wave is not.
+_BRANCHES = {
+    "P": ("p", "P", "Pn", "Pdiff"),
+    "S": ("s", "S", "Sn", "Sdiff"),
+    "Pg": ("p", "Pg"),
+    "Sg": ("s", "Sg"),
+    "PKP": ("PKIKP", "PKP"),
+    **{name: (name,) for name in ("pP", "sP", "PcP", "ScP", "PP", "ScS", "SKS", "PKiKP")},
+}
+_ALIASES = {"PKIKP": "PKP", "PKPdf": "PKP", "Pdiff": "P"}
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A flat layer from `top_km` down to the next. The last is the mantle."""
+
+    top_km: float
+    p_km_per_s: float
+    s_km_per_s: float
+
+
+def check_crust(crust: tuple[Layer, ...]) -> None:
+    tops = [layer.top_km for layer in crust]
+    if len(crust) < 2 or tops[0] != 0 or any(deeper <= top for top, deeper in pairwise(tops)):
+        raise InputError("A crust needs two layers or more, the first from 0 km and each deeper than the last.")
+    if not all(0 < layer.s_km_per_s < layer.p_km_per_s < 20 for layer in crust):
+        raise InputError("In each layer, S must be slower than P, and both must be in km/s.")
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """At `DISTANCES_KM`; NaN where the phase does not arrive."""
+
+    times_s: Array
+    s_per_km: Array
+
+    def at(self, distance_km: float) -> tuple[float, float]:
+        return (
+            float(np.interp(distance_km, DISTANCES_KM, self.times_s)),
+            float(np.interp(distance_km, DISTANCES_KM, self.s_per_km)),
+        )
+
+
+def _earliest(curves: list[Curve]) -> Curve:
+    times_s = np.array([curve.times_s for curve in curves])
+    first = np.argmin(np.nan_to_num(times_s, nan=np.inf), axis=0), np.arange(len(DISTANCES_KM))
+    return Curve(times_s[first], np.array([curve.s_per_km for curve in curves])[first])
+
+
+def _straight(km_per_s: float, delay_s: float = 0.0, from_km: float = 0.0) -> Curve:
+    exists = np.where(from_km <= DISTANCES_KM, 1.0, np.nan)
+    return Curve(exists * (delay_s + DISTANCES_KM / km_per_s), exists / km_per_s)
+
+
+@lru_cache(maxsize=512)
+def curve(phase: str, depth_km: float, model: str = "ak135", crust: tuple[Layer, ...] = ()) -> Curve | None:
+    """None for a phase that is not tabulated. A crust replaces the model for Pn, Pg, Sn and Sg."""
+    phase = _ALIASES.get(phase, phase)
+    if phase == "Lg":
+        return _straight(LG_KM_PER_S)
+    if crust and phase in ("Pn", "Pg", "Sn", "Sg") and depth_km < crust[-1].top_km:
+        return _layered(crust, phase, depth_km)
+    if phase in ("Pn", "Sn"):
+        return curve(phase[0], depth_km, model)
+    if phase not in _BRANCHES:
+        return None
+    result = _earliest([_resampled(*rays) for rays in taup_curves(model, depth_km, _BRANCHES[phase])])
+    if phase in ("Pg", "Sg") and np.isfinite(result.times_s).any():
+        # Guided in the crust, they run on beyond the distance at which the last ray turns.
+        last = np.flatnonzero(np.isfinite(result.times_s))[-1]
+        slowness = result.s_per_km[last]
+        onward = _straight(1 / slowness, result.times_s[last] - slowness * DISTANCES_KM[last], DISTANCES_KM[last])
+        result = _earliest([result, onward])
+    return result
+
+
+def _resampled(distances_deg: Array, times_s: Array, s_per_deg: Array) -> Curve:
+    """The earliest branch of a ray fan, by Hermite interpolation: slowness is the slope of time."""
+    out_times, out_slowness = np.full((2, len(DISTANCES_KM)), np.nan)
+    rays = zip(distances_deg * KM_PER_DEG, times_s, s_per_deg / KM_PER_DEG, strict=True)
+    for (x0, t0, p0), (x1, t1, p1) in pairwise(rays):
+        part = slice(*np.searchsorted(DISTANCES_KM, sorted((x0, x1))))
+        if part.stop > part.start:
+            u = (DISTANCES_KM[part] - x0) / (x1 - x0)
+            bend = u * (1 - u) * ((1 - u) * (p0 * (x1 - x0) - t1 + t0) - u * (p1 * (x1 - x0) - t1 + t0))
+            times = t0 + u * (t1 - t0) + bend
+            earlier = ~(out_times[part] <= times)
+            out_times[part] = np.where(earlier, times, out_times[part])
+            out_slowness[part] = np.where(earlier, p0 + u * (p1 - p0), out_slowness[part])
+    return Curve(out_times, out_slowness)
+
+
+def _layered(crust: tuple[Layer, ...], phase: str, depth_km: float) -> Curve:
+    """The direct ray and the head waves in flat layers: all of them for Pn and Sn, else those in the crust."""
+    speeds = np.array([layer.p_km_per_s if phase[0] == "P" else layer.s_km_per_s for layer in crust])
+    tops_km = np.array([layer.top_km for layer in crust])
+    thickness_km = np.diff(tops_km)
+    above_km = np.clip(depth_km - tops_km[:-1], 0, thickness_km)
+    source = int(np.searchsorted(tops_km, depth_km, "right")) - 1
+    curves = [_direct(speeds[: source + 1], np.maximum(above_km[: source + 1], 1e-3))]
+    for index in range(source + 1, len(crust) - (phase[1] == "g")):
+        if speeds[index] > speeds[:index].max():
+            path_km = (2 * thickness_km - above_km)[:index]
+            vertical = np.sqrt(speeds[:index] ** -2 - speeds[index] ** -2)
+            critical_km = float(np.sum(path_km / (speeds[index] * vertical)))
+            curves.append(_straight(speeds[index], float(path_km @ vertical), critical_km))
+    return _earliest(curves)
+
+
+def _direct(speeds: Array, thickness_km: Array) -> Curve:
+    tangents = np.concatenate([[0], np.geomspace(1e-3, 1e8, 400)])
+    slowness = tangents / np.hypot(1, tangents) / speeds.max()
+    cosines = np.sqrt(1 + np.outer(tangents**2, 1 - (speeds / speeds.max()) ** 2)) / np.hypot(1, tangents)[:, None]
+    distances_km = slowness * np.sum(thickness_km * speeds / cosines, axis=1)
+    times_s = np.sum(thickness_km / (speeds * cosines), axis=1)
+    return Curve(np.interp(DISTANCES_KM, distances_km, times_s), np.interp(DISTANCES_KM, distances_km, slowness))

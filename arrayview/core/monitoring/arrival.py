@@ -1,0 +1,187 @@
+"""An arrival: a detection or an analyst's reading, and one row of a bulletin."""
+
+import math
+import uuid
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from arrayview.core.estimation.analysis import SlownessAnalysis
+from arrayview.core.geometry import Place
+from arrayview.core.slowness import Estimate, Slowness, SlownessError
+from arrayview.core.spans import Band, Window
+
+UNREVIEWED, ACCEPTED, REJECTED = "unreviewed", "accepted", "rejected"
+NOISE, ACOUSTIC = "noise", "I"
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arrival:
+    """A phase at the array's reference point. What was not measured is None.
+
+    `author` and `edited_s` say who changed it last and when; they are empty while it is as the detector or
+    the imported file gave it. `automatic` keeps the first value of each field that was changed since.
+    The residuals are observed minus what `model` predicts for the catalogue event of `event_key`.
+    """
+
+    id: str = field(default_factory=new_id)
+    time_s: float
+    time_error_s: float | None = None
+    time_method: str = ""
+    phase: str
+    backazimuth_deg: float | None = None
+    backazimuth_error_deg: float | None = None
+    slowness_s_per_km: float | None = None
+    slowness_error_s_per_km: float | None = None
+    method: str = ""
+    relative_power: float | None = None
+    rms_s: float | None = None
+    quality: int | None = None
+    warnings: tuple[str, ...] = ()
+
+    # How it was measured.
+    array: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
+    window_start_s: float | None = None
+    window_length_s: float | None = None
+    low_hz: float | None = None
+    high_hz: float | None = None
+    zero_phase: bool = True
+    channels: tuple[str, ...] = ()
+    flipped: tuple[str, ...] = ()
+
+    # What the detector and the attributes add.
+    beam: str = ""
+    snr: float | None = None
+    amplitude: float | None = None
+    amplitude_unit: str = ""
+    period_s: float | None = None
+    motion_backazimuth_deg: float | None = None
+    incidence_deg: float | None = None
+    rectilinearity: float | None = None
+
+    # Review.
+    status: str = UNREVIEWED
+    event_id: str | None = None
+    time_defining: bool = True
+    backazimuth_defining: bool = True
+    comment: str = ""
+    source: str = ""
+    author: str = ""
+    edited_s: float | None = None
+    automatic: dict[str, Any] = field(default_factory=dict, hash=False)
+
+    event_key: str | None = None
+    model: str | None = None
+    time_residual_s: float | None = None
+    backazimuth_residual_deg: float | None = None
+    slowness_residual_s_per_km: float | None = None
+
+    @property
+    def slowness(self) -> Slowness | None:
+        if self.slowness_s_per_km is None or (self.backazimuth_deg is None and self.slowness_s_per_km > 1e-7):
+            return None
+        return Slowness.from_polar(self.backazimuth_deg or 0.0, self.slowness_s_per_km)
+
+    @property
+    def velocity_km_per_s(self) -> float | None:
+        return 1 / self.slowness_s_per_km if self.slowness_s_per_km and self.slowness_s_per_km > 1e-7 else None
+
+    @property
+    def estimate(self) -> Estimate | None:
+        """With the errors along and across the vector taken as independent."""
+        if (slowness := self.slowness) is None:
+            return None
+        if self.slowness_error_s_per_km is None or self.backazimuth_error_deg is None:
+            return Estimate(slowness, None)
+        angle = math.radians(self.backazimuth_deg or 0.0)
+        along = self.slowness_error_s_per_km * np.array([math.sin(angle), math.cos(angle)])
+        across = (
+            math.radians(self.backazimuth_error_deg) * slowness.s_per_km * np.array([math.cos(angle), -math.sin(angle)])
+        )
+        return Estimate(slowness, SlownessError.from_matrix(np.outer(along, along) + np.outer(across, across)))
+
+    @property
+    def place(self) -> Place | None:
+        return None if self.latitude is None or self.longitude is None else Place(self.latitude, self.longitude)
+
+    @property
+    def window(self) -> Window | None:
+        return (
+            Window(self.window_start_s, self.window_length_s)
+            if self.window_start_s is not None and self.window_length_s
+            else None
+        )
+
+    @property
+    def band(self) -> Band | None:
+        return Band(self.low_hz, self.high_hz, self.zero_phase) if self.low_hz and self.high_hz else None
+
+    @property
+    def is_touched(self) -> bool:
+        """Whether a person has made or changed it."""
+        return self.edited_s is not None
+
+    def edited(self, author: str, now_s: float, **changes: Any) -> "Arrival":
+        """With an analyst's changes, and the automatic values that they replace kept beside them."""
+        changes = {name: value for name, value in changes.items() if getattr(self, name) != value}
+        if not changes:
+            return self
+        was_automatic = bool(self.beam or self.source)
+        kept = {name: getattr(self, name) for name in changes if was_automatic and name in _KEPT}
+        return replace(self, **changes, author=author, edited_s=now_s, automatic=kept | self.automatic)
+
+
+_KEPT = frozenset({
+    "time_s", "phase", "backazimuth_deg", "backazimuth_error_deg", "slowness_s_per_km", "slowness_error_s_per_km",
+    "method", "relative_power", "quality", "amplitude", "amplitude_unit", "period_s", "event_id",
+})  # fmt: skip
+
+
+def slowness_fields(estimate: Estimate) -> dict[str, Any]:
+    return {
+        "backazimuth_deg": estimate.slowness.backazimuth_deg,
+        "backazimuth_error_deg": estimate.backazimuth_error_deg,
+        "slowness_s_per_km": estimate.slowness.s_per_km,
+        "slowness_error_s_per_km": estimate.slowness_error_s_per_km,
+    }
+
+
+def setting_fields(window: Window, band: Band, reference: Place | None) -> dict[str, Any]:
+    return {
+        "window_start_s": window.start_s,
+        "window_length_s": window.length_s,
+        "low_hz": band.low_hz,
+        "high_hz": band.high_hz,
+        "zero_phase": band.zero_phase,
+        **(vars(reference) if reference else {}),
+    }
+
+
+def analysis_fields(analysis: SlownessAnalysis, reference: Place | None) -> dict[str, Any]:
+    """What a slowness map says, as the fields of an arrival."""
+    return {
+        **slowness_fields(analysis.peak),
+        **setting_fields(analysis.window, analysis.band, reference),
+        "method": analysis.method,
+        "relative_power": analysis.peak.relative_power,
+        "rms_s": None,
+        "quality": analysis.quality,
+        "channels": analysis.channels,
+        "warnings": analysis.warnings,
+    }
+
+
+def array_name(site_codes: tuple[str, ...]) -> str:
+    """A station code for bulletins: what the sites' codes begin with, such as YK or NC3."""
+    stations = [code.split(".")[0] for code in site_codes]
+    shared = next(
+        (stations[0][:n] for n in range(5, 1, -1) if all(s.startswith(stations[0][:n]) for s in stations)), ""
+    )
+    return shared.rstrip("0") if len(shared.rstrip("0")) >= 2 else "ARRAY"

@@ -1,0 +1,78 @@
+"""Group arrivals into events by backazimuth and time (section 9.9.4)."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from arrayview.core.monitoring.arrival import REJECTED, Arrival, new_id
+from arrayview.core.monitoring.recipe import EventRules
+from arrayview.core.slowness import KM_PER_DEG, angle_difference_deg
+
+P_PHASES, S_PHASES = ("P", "Pn", "Pg"), ("S", "Sn", "Sg", "Lg")
+#: Below this, P would have to pass through the core, and its slowness gives no distance.
+_LEAST_P_S_PER_KM = 4.4 / KM_PER_DEG
+#: How long after a teleseism's P the arrivals from its direction are taken for its later phases.
+_TELESEISM_S = 900.0
+#: Pn comes before Pg from about this S-P time on.
+_CROSSOVER_S = 19.0
+
+
+def associate(arrivals: Iterable[Arrival], rules: EventRules) -> list[Arrival]:
+    """The arrivals by time, with an `event_id` for those that form an event.
+
+    A P followed by an S is a regional event, whose phases are named by their order. A teleseismic P is an
+    event by itself. Further arrivals from the same direction join the event but do not count in its location.
+    """
+    ordered = sorted(arrivals, key=lambda arrival: arrival.time_s)
+    groups: list[list[Arrival]] = []
+    for arrival in ordered:
+        if arrival.status == REJECTED or arrival.backazimuth_deg is None or arrival.phase not in P_PHASES + S_PHASES:
+            continue
+        recent = (group for group in reversed(groups[-50:]) if _is_near(arrival, group[0], rules))
+        if (group := next(recent, None)) and _continues(arrival, group, rules):
+            group.append(arrival)
+        elif arrival.phase in P_PHASES:
+            groups.append([arrival])
+    members = {arrival.id: arrival for group in groups for arrival in _as_event(group)}
+    return [members.get(arrival.id, arrival) for arrival in ordered]
+
+
+def _is_near(arrival: Arrival, first: Arrival, rules: EventRules) -> bool:
+    longest_s = max(_TELESEISM_S, rules.max_s_minus_p_s) if first.phase == "P" else rules.max_s_minus_p_s
+    turn_deg = abs(angle_difference_deg(arrival.backazimuth_deg or 0, first.backazimuth_deg or 0))
+    return (
+        arrival.time_s - first.time_s <= longest_s and turn_deg <= rules.max_turn_deg and arrival.array == first.array
+    )
+
+
+def _continues(arrival: Arrival, group: list[Arrival], rules: EventRules) -> bool:
+    later_s = arrival.time_s - group[0].time_s
+    if arrival.phase in S_PHASES:
+        return later_s <= rules.max_s_minus_p_s
+    # After an S, a P is the next event. Pg trails Pn by half a minute at most where it is seen.
+    has_s = any(member.phase in S_PHASES for member in group)
+    return not has_s and (group[0].phase == "P" or later_s <= 35)
+
+
+def _as_event(group: list[Arrival]) -> list[Arrival]:
+    first, shear = group[0], [arrival for arrival in group if arrival.phase in S_PHASES]
+    names = {first.id: "P"}
+    if shear:
+        is_far = shear[0].time_s - first.time_s > _CROSSOVER_S
+        names = {first.id: "Pn" if is_far else "Pg", shear[0].id: shear[0].phase if is_far else "Sg"}
+        # Lg trails Sn by a quarter of the S-P time or more; anything sooner is coda.
+        late = [a for a in shear[1:] if is_far and a.time_s - shear[0].time_s > 0.15 * (shear[0].time_s - first.time_s)]
+        if late and (shear[0].velocity_km_per_s or 0) > (late[0].velocity_km_per_s or 0):
+            names |= {shear[0].id: "Sn", late[0].id: "Lg"}
+    elif first.phase != "P" or (first.slowness_s_per_km or 0) < _LEAST_P_S_PER_KM:
+        return []
+    event_id = new_id()
+    return [
+        replace(
+            arrival,
+            event_id=event_id,
+            phase=names.get(arrival.id, arrival.phase),
+            time_defining=arrival.id in names,
+            backazimuth_defining=arrival.id in names,
+        )
+        for arrival in group
+    ]

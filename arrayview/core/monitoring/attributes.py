@@ -1,0 +1,151 @@
+"""What is measured for each detection (section 9.9.3): onset, slowness, amplitude, period and motion."""
+
+import contextlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from arrayview.core import defaults
+from arrayview.core.alignment.onset import onset_index
+from arrayview.core.beams.beam import form_beam
+from arrayview.core.beams.stacks import Stack
+from arrayview.core.components import Components
+from arrayview.core.errors import InputError
+from arrayview.core.estimation.analysis import SlownessAnalysis, analyse, reach_s
+from arrayview.core.estimation.polarisation import polarisation
+from arrayview.core.instrument import Instrument, ground_amplitude
+from arrayview.core.monitoring.arrival import NOISE, Arrival, analysis_fields, array_name, setting_fields
+from arrayview.core.monitoring.recipe import DetectionBeam, Recipe
+from arrayview.core.monitoring.triggers import Trigger
+from arrayview.core.recording import Recording
+from arrayview.core.signal.filters import bandpass_around, filter_gain
+from arrayview.core.signal.shifting import interpolated
+from arrayview.core.slowness import Slowness
+from arrayview.core.spans import Band, Window
+
+
+def onset_s(recording: Recording, band: Band, steering: Slowness, search: Window) -> float:
+    """On a causal beam, because a zero-phase filter smears an onset to earlier times."""
+    causal = replace(band, zero_phase=False, order=2)
+    filtered = bandpass_around(recording, causal, search.padded(reach_s(recording, steering.s_per_km)))
+    beam = form_beam(filtered, steering, Stack(), search)
+    return beam.start_s + onset_index(beam.samples) / beam.sampling_rate_hz
+
+
+def amplitude_fields(filtered: Recording, band: Band, steering: Slowness, window: Window) -> dict[str, Any]:
+    """Half the linear beam's largest swing from peak to trough, and twice the time that it takes."""
+    beam = form_beam(filtered, steering, Stack(), window)
+    fine = np.nan_to_num(interpolated(beam.samples, np.arange(0, len(beam.samples) - 1, 1 / 16)))
+    slope = np.sign(np.diff(fine))
+    turns = 1 + np.flatnonzero(slope[1:] * slope[:-1] < 0)
+    if len(turns) < 2:
+        return {"amplitude": None, "amplitude_unit": "", "period_s": None}
+    swings = np.abs(np.diff(fine[turns]))
+    largest = int(np.argmax(swings))
+    period_s = 2 * float(turns[largest + 1] - turns[largest]) / (16 * beam.sampling_rate_hz)
+    # Beyond the corners a period says more about the filter than about the wave, so it is not undone further.
+    amplitude = float(swings[largest]) / 2 / max(filter_gain(band, beam.sampling_rate_hz, 1 / period_s), 0.5)
+    instrument = filtered.channels[0].instrument or Instrument()
+    amplitude, unit = ground_amplitude(amplitude, 1 / period_s, filtered.unit, instrument)
+    return {"amplitude": amplitude, "amplitude_unit": unit, "period_s": period_s}
+
+
+def motion_fields(components: Components | None, band: Band, steering: Slowness, window: Window) -> dict[str, Any]:
+    if components is not None:
+        needed = window.padded(reach_s(components.up, steering.s_per_km))
+        with contextlib.suppress(InputError):
+            motion = polarisation(components.each(lambda one: bandpass_around(one, band, needed)), window, steering)
+            return {
+                "motion_backazimuth_deg": motion.backazimuth_deg,
+                "incidence_deg": motion.incidence_deg,
+                "rectilinearity": motion.rectilinearity,
+            }
+    return {}
+
+
+def _length_s(recording: Recording, band: Band, recipe: Recipe) -> float:
+    """NORSAR's three STA lengths, and more where the band's periods need it."""
+    sta_s = recipe.averages.sta_s
+    return max(3 * sta_s, min(defaults.default_length_s(band, recording.is_pressure), 6 * sta_s))
+
+
+def _bands(recording: Recording, beam: DetectionBeam, recipe: Recipe) -> list[Band]:
+    """The detecting band, the array's usual one, and the recipe's nearest lower ones."""
+    own = Band(beam.band.low_hz, beam.band.high_hz)
+    lower = sorted(
+        {beam_set.band_hz for beam_set in recipe.beam_sets if beam_set.band_hz[0] < own.low_hz}, reverse=True
+    )
+    return list(dict.fromkeys([own, defaults.default_band(recording), *(Band(*corners) for corners in lower[:3])]))
+
+
+def needed_window(template: Recording, trigger: Trigger, beam: DetectionBeam, recipe: Recipe) -> Window:
+    """The data that `describe` reads."""
+    bands, sta_s = _bands(template, beam, recipe), recipe.averages.sta_s
+    slowest = max(beam.slowness.s_per_km, *(defaults.default_grid(template, band).max_s_per_km for band in bands))
+    settling_s = max(band.settling_s for band in bands)
+    return Window(trigger.time_s, 6 * sta_s).padded(18 * sta_s + settling_s + 2 * reach_s(template, slowest))
+
+
+def _stands_out(filtered: Recording, window: Window) -> bool:
+    """Whether the median channel has twice the power in the window that it had shortly before."""
+    before = Window(window.start_s - 2 * window.length_s, 1.5 * window.length_s)
+    if not filtered.span.covers(before):
+        return False
+    now, then = (
+        np.mean(np.nan_to_num(filtered.cut(span).samples).astype(float) ** 2, axis=1) for span in (window, before)
+    )
+    return bool(np.median(now) > 2 * np.median(then))
+
+
+def _best_analysis(
+    recording: Recording, time_s: float, beam: DetectionBeam, recipe: Recipe
+) -> tuple[SlownessAnalysis, Recording]:
+    """In the band where the wave is most clearly coherent, with the data filtered to it.
+
+    A signal is often best detected at frequencies at which the array is aliased or no longer coherent.
+    """
+    found: list[tuple[SlownessAnalysis, Recording]] = []
+    for number, band in enumerate(_bands(recording, beam, recipe)):
+        if number >= 2 and any(analysis.quality <= 2 for analysis, _ in found):
+            break
+        grid, length_s = defaults.default_grid(recording, band), _length_s(recording, band, recipe)
+        window = Window(time_s - length_s / 6, length_s).kept_inside(recording.span)
+        filtered = bandpass_around(recording, band, window.padded(2 * length_s + reach_s(recording, grid.max_s_per_km)))
+        if number == 0 or _stands_out(filtered, window):
+            found.append((analyse(filtered, window, band, grid), filtered))
+    return max(found, key=lambda pair: (pair[0].quality < 4, pair[0].peak.relative_power))
+
+
+def describe(
+    recording: Recording, components: Components | None, trigger: Trigger, beam: DetectionBeam, recipe: Recipe
+) -> Arrival:
+    """A trigger with its attributes. Where no slowness can be measured, it is noise and says why."""
+    band, sta_s, reference = (
+        Band(beam.band.low_hz, beam.band.high_hz),
+        recipe.averages.sta_s,
+        recording.geometry.reference,
+    )
+
+    def timed(steering: Slowness) -> float:
+        found_s = onset_s(recording, band, steering, Window(trigger.time_s - 5 * sta_s, 6.5 * sta_s))
+        # No onset comes long before its trigger, or after it by more than a wrong steering explains.
+        return min(max(found_s, trigger.time_s - 3 * sta_s), trigger.time_s + sta_s)
+
+    time_s = timed(beam.slowness) if beam.coherent else trigger.time_s - sta_s / 2
+    fields: dict[str, Any] = setting_fields(Window(time_s - sta_s / 2, 3 * sta_s), band, reference) | {"phase": NOISE}
+    try:
+        analysis, filtered = _best_analysis(recording, time_s, beam, recipe)
+    except InputError as error:
+        fields["warnings"] = (str(error),)
+    else:
+        steering = analysis.peak.slowness
+        fields |= analysis_fields(analysis, reference) | amplitude_fields(
+            filtered, analysis.band, steering, analysis.window
+        )
+        fields |= motion_fields(components, analysis.band, steering, analysis.window)
+        if analysis.quality < 4:
+            fields["phase"] = recipe.limits.label(steering.velocity_km_per_s, pressure=recording.is_pressure)
+            time_s = timed(steering)
+    name = array_name(recording.geometry.codes)
+    return Arrival(time_s=time_s, time_method="automatic onset", beam=beam.name, snr=trigger.snr, array=name, **fields)

@@ -1,0 +1,114 @@
+"""Arrivals, the events that they form, and the catalogue events that they match."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core.earth.events import Event, bearing
+from arrayview.core.earth.phases import DEFAULT_DEPTH_KM
+from arrayview.core.earth.tables import curve
+from arrayview.core.errors import InputError
+from arrayview.core.geometry import Place
+from arrayview.core.monitoring.arrival import ACOUSTIC, NOISE, REJECTED, Arrival
+from arrayview.core.monitoring.location import Location, locate
+from arrayview.core.monitoring.recipe import EventRules
+from arrayview.core.slowness import KM_PER_DEG, angle_difference_deg
+from arrayview.core.types import Progress, no_progress
+
+_REGIONAL_PHASES, _DISTANT_PHASES = ("Pn", "Pg", "Sn", "Lg"), ("P", "PKP", "pP", "sP", "PcP", "PP", "ScP", "S")
+
+
+@dataclass(frozen=True, eq=False)
+class BulletinEvent:
+    """Arrivals that belong together, and their location or the reason that they have none."""
+
+    id: str
+    arrivals: tuple[Arrival, ...]
+    fixed_depth_km: float | None
+    location: Location | None
+    problem: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Bulletin:
+    """All arrivals by time, and the events of those that are not rejected."""
+
+    arrivals: tuple[Arrival, ...]
+    events: dict[str, BulletinEvent]
+    rules: EventRules
+    warnings: tuple[str, ...] = ()
+
+
+def compile_bulletin(
+    arrivals: Iterable[Arrival],
+    rules: EventRules,
+    depths_km: Mapping[str, float] | None = None,
+    earlier: Bulletin | None = None,
+    progress: Progress = no_progress,
+) -> Bulletin:
+    """Locate every event. Those that have not changed since an `earlier` bulletin are taken from it."""
+    ordered = tuple(sorted(arrivals, key=lambda arrival: arrival.time_s))
+    groups: dict[str, list[Arrival]] = defaultdict(list)
+    for arrival in ordered:
+        if arrival.event_id and arrival.status != REJECTED:
+            groups[arrival.event_id].append(arrival)
+    known = earlier.events if earlier and earlier.rules == rules else {}
+    events: dict[str, BulletinEvent] = {}
+    for event_id, members in groups.items():
+        event, depth_km = known.get(event_id), (depths_km or {}).get(event_id)
+        if event is None or (event.arrivals, event.fixed_depth_km) != (tuple(members), depth_km):
+            progress(len(events) / len(groups))
+            event = locate_event(event_id, tuple(members), depth_km, rules)
+        events[event_id] = event
+    return Bulletin(ordered, events, rules)
+
+
+def locate_event(
+    event_id: str, members: tuple[Arrival, ...], depth_km: float | None, rules: EventRules
+) -> BulletinEvent:
+    try:
+        return BulletinEvent(event_id, members, depth_km, locate(members, rules, depth_km))
+    except InputError as error:
+        return BulletinEvent(event_id, members, depth_km, None, str(error))
+
+
+@dataclass(frozen=True)
+class Match:
+    event: Event
+    phase: str
+    residual_s: float
+
+
+def match_catalogue(
+    arrivals: Sequence[Arrival], events: Iterable[Event], array: Place, progress: Progress = no_progress
+) -> dict[str, Match]:
+    """By arrival id, the catalogue phase nearest in time: within 4 s and 1 % of its travel time, and within 30°."""
+    candidates = sorted(
+        (a for a in arrivals if a.status != REJECTED and a.phase not in (NOISE, ACOUSTIC)), key=lambda a: a.time_s
+    )
+    times_s = np.array([arrival.time_s for arrival in candidates])
+    matches: dict[str, Match] = {}
+    near = [e for e in events if np.searchsorted(times_s, e.time_s) < np.searchsorted(times_s, e.time_s + 1800)]
+    for number, event in enumerate(near):
+        progress(number / len(near))
+        where = bearing(array, event.place)
+        # Depths in steps of 5 km share their tables, at a cost of well under a second.
+        depth_km = 5.0 * round(min(max(DEFAULT_DEPTH_KM if event.depth_km is None else event.depth_km, 0), 800) / 5)
+        for phase in _REGIONAL_PHASES if where.distance_deg < 15 and depth_km < 35 else _DISTANT_PHASES:
+            travel_s = found.at(where.distance_deg * KM_PER_DEG)[0] if (found := curve(phase, depth_km)) else math.nan
+            if math.isnan(travel_s):
+                continue
+            due_s, slack_s = event.time_s + travel_s, 4 + 0.01 * travel_s
+            for arrival in candidates[slice(*np.searchsorted(times_s, [due_s - slack_s, due_s + slack_s]))]:
+                turn_deg = (
+                    0
+                    if arrival.backazimuth_deg is None
+                    else angle_difference_deg(arrival.backazimuth_deg, where.backazimuth_deg)
+                )
+                best = matches.get(arrival.id)
+                if abs(turn_deg) <= 30 and (best is None or abs(arrival.time_s - due_s) < abs(best.residual_s)):
+                    matches[arrival.id] = Match(event, phase, arrival.time_s - due_s)
+    return matches

@@ -1,0 +1,126 @@
+"""Stream a source through a recipe's beams, a chunk at a time."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from arrayview.core.components import Components
+from arrayview.core.errors import require_positive
+from arrayview.core.monitoring.arrival import Arrival
+from arrayview.core.monitoring.attributes import describe, needed_window
+from arrayview.core.monitoring.beam_levels import BeamLevels
+from arrayview.core.monitoring.recipe import Averages, DetectionBeam, Recipe
+from arrayview.core.monitoring.triggers import STEPS_IN_STA, Reducer, StaLta
+from arrayview.core.recording import Recording
+from arrayview.core.source import Source
+from arrayview.core.spans import Window
+from arrayview.core.types import Array, Progress, no_progress
+
+CHUNK_S = 600.0
+_MOST_CHUNK_SAMPLES = 4_000_000
+
+
+@dataclass(frozen=True)
+class Found:
+    """The detections that became final with one chunk, and the time that has been searched in full."""
+
+    arrivals: tuple[Arrival, ...]
+    searched: Window
+    warnings: tuple[str, ...]
+
+
+def _levels_for(template: Recording, beams: list[DetectionBeam], averages: Averages) -> BeamLevels:
+    return BeamLevels(template, beams, averages.sta_s / STEPS_IN_STA, averages.sta_s)
+
+
+def _read(source: Source, window: Window) -> Recording:
+    return source.read(window.overlap(source.span) or source.span)
+
+
+def run_detector(
+    source: Source,
+    recipe: Recipe,
+    span: Window | None = None,
+    chunk_s: float = CHUNK_S,
+    progress: Progress = no_progress,
+) -> Iterator[Found]:
+    """The detections do not depend on `chunk_s`. Data before the span, if there are any, start the LTA."""
+    require_positive(chunk_s, "The chunk length")
+    averages, template = recipe.averages, source.template
+    span = span or source.span
+    levels = _levels_for(template, recipe.beams(), averages)
+    watcher = StaLta(averages, np.array([beam.threshold for beam in levels.beams]))
+    reducer = Reducer(averages, levels.moveout_s)
+    lead_s = 4 * 2**averages.lta_exponent * averages.sta_s
+    first = math.floor(max(span.start_s - lead_s, source.span.start_s) / averages.sta_s)
+    end = math.ceil(min(span.end_s + reducer.lag_s, source.span.end_s) / averages.sta_s)
+    chunk_s = min(
+        chunk_s, max(_MOST_CHUNK_SAMPLES / len(template.channels) / template.sampling_rate_hz, levels.margin_s)
+    )
+    size = max(1, round(chunk_s / averages.sta_s))
+    last: Arrival | None = None
+    for at in range(first, end, size):
+        count, is_last = min(size, end - at), at + size >= end
+        window = levels.window(at * STEPS_IN_STA, count * STEPS_IN_STA)
+        wide = window.padded(levels.margin_s + reducer.lag_s + 30 * averages.sta_s)
+        recording = _read(source, wide)
+
+        def report(fraction: float, at: int = at, count: int = count) -> None:
+            progress((at + fraction * count - first) / (end - first))
+
+        @cache
+        def components(wide: Window = wide) -> Components | None:
+            return source.read_components(wide.overlap(source.span) or source.span)
+
+        triggers = watcher.feed(
+            levels.compute(recording, at * STEPS_IN_STA, count * STEPS_IN_STA, report), window.start_s
+        )
+        triggers += watcher.finish(window.end_s) if is_last else []
+        arrivals = []
+        for trigger in reducer.feed(triggers, math.inf if is_last else window.end_s):
+            report(1.0)
+            beam = levels.beams[trigger.beam]
+            needed = needed_window(template, trigger, beam, recipe)
+            near, motion = (
+                (recording.cut(needed), components())
+                if wide.covers(needed)
+                else (_read(source, needed), components(needed))
+            )
+            arrival = describe(near, motion, trigger, beam, recipe)
+            # A weaker trigger in the coda can lead back to the onset that has just been reported.
+            if not (last and abs(arrival.time_s - last.time_s) < 2 * averages.sta_s and trigger.snr < (last.snr or 0)):
+                arrivals.append(last := arrival)
+        searched_s = span.end_s if is_last else min(window.end_s - reducer.lag_s - 3 * averages.sta_s, span.end_s)
+        searched = Window(span.start_s, max(searched_s - span.start_s, 1e-3))
+        warnings = (*template.warnings, *levels.warnings)
+        yield Found(tuple(arrival for arrival in arrivals if span.holds(arrival.time_s)), searched, warnings)
+
+
+@dataclass(frozen=True, eq=False)
+class DetectorTrace:
+    """One beam's STA and LTA, each value at the end of its step."""
+
+    beam: DetectionBeam
+    times_s: Array
+    sta: Array
+    lta: Array
+
+
+def trace_detector(
+    recording: Recording, beam: DetectionBeam, recipe: Recipe, span: Window, progress: Progress = no_progress
+) -> DetectorTrace:
+    """What the detector saw on one beam. The recording should begin some minutes before the span."""
+    averages = recipe.averages
+    # Channels are tamed by the moveout of the whole recipe, so its slowest beam comes along.
+    slowest = max([beam, *recipe.beams()], key=lambda other: other.slowness.s_per_km)
+    levels = _levels_for(recording, [beam, DetectionBeam("", slowest.slowness, beam.band, math.inf)], averages)
+    first, end = math.floor(recording.start_s / averages.sta_s), math.ceil(span.end_s / averages.sta_s)
+    history: list[tuple[Array, Array]] = []
+    values = levels.compute(recording, first * STEPS_IN_STA, (end - first) * STEPS_IN_STA, progress)
+    StaLta(averages, np.array([levels.beams[0].threshold])).feed(values[:1], first * averages.sta_s, history)
+    sta = np.concatenate([block[0] for block, _ in history])
+    lta = np.repeat([lta[0] for _, lta in history], STEPS_IN_STA)
+    return DetectorTrace(beam, first * averages.sta_s + levels.step_s * (1 + np.arange(len(sta))), sta, lta)

@@ -1,0 +1,179 @@
+"""Locate an event from one array: direction from backazimuths, distance from times or slowness."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core.earth.events import Event, place_at, region_name
+from arrayview.core.earth.tables import DISTANCES_KM, Curve, curve
+from arrayview.core.errors import InputError
+from arrayview.core.geometry import Place
+from arrayview.core.monitoring.arrival import REJECTED, Arrival
+from arrayview.core.monitoring.association import S_PHASES
+from arrayview.core.monitoring.magnitude import local_magnitude
+from arrayview.core.monitoring.recipe import EventRules
+from arrayview.core.slowness import KM_PER_DEG, angle_difference_deg
+from arrayview.core.types import Array
+
+REGIONAL_DEPTH_KM, TELESEISMIC_DEPTH_KM = 0.0, 33.0
+_REGIONAL = ("Pn", "Pg", "Sn", "Sg", "Lg")
+#: Standard deviations of what a one-dimensional model and an uncalibrated array get wrong.
+_MODEL_ERROR_S = {"P": 1.0, "Pn": 1.0, "Pg": 1.5, "Lg": 3.0}
+_OTHER_ERROR_S, _BEARING_ERROR_DEG, _SLOWNESS_ERROR_S_PER_KM, _DISTANCE_SHARE = 2.0, 3.0, 0.5 / KM_PER_DEG, 0.02
+#: The ellipse holds the epicentre 90 times in 100, as bulletins have it.
+_NINETY_PERCENT = 2.146
+
+
+@dataclass(frozen=True)
+class Residuals:
+    time_s: float | None
+    backazimuth_deg: float | None
+    slowness_s_per_km: float | None
+    time_defining: bool
+    backazimuth_defining: bool
+    slowness_defining: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    """The depth is fixed. The 90 % ellipse has its axes along and across the path; `strike_deg` is the long one's.
+
+    `magnitude_note` gives the law behind the magnitude, or the reason that there is none.
+    """
+
+    event: Event
+    array: Place
+    distance_deg: float
+    backazimuth_deg: float
+    along_km: float
+    across_km: float
+    strike_deg: float
+    time_error_s: float
+    rms_s: float
+    model: str
+    magnitude_note: str
+    residuals: dict[str, Residuals]
+
+    @property
+    def distance_km(self) -> float:
+        return self.array.towards(self.event.place)[0]
+
+    @property
+    def major_km(self) -> float:
+        return max(self.along_km, self.across_km)
+
+    @property
+    def minor_km(self) -> float:
+        return min(self.along_km, self.across_km)
+
+
+def locate(arrivals: Sequence[Arrival], rules: EventRules, depth_km: float | None = None) -> Location:
+    """Raises an `InputError` that says what is missing if the arrivals fix no place."""
+    arrivals = [arrival for arrival in arrivals if arrival.status != REJECTED]
+    array = next((arrival.place for arrival in arrivals if arrival.place), None)
+    if array is None:
+        raise InputError("The array's place on Earth is not known.")
+    regional = any(arrival.phase in _REGIONAL and arrival.time_defining for arrival in arrivals)
+    if depth_km is None:
+        depth_km = REGIONAL_DEPTH_KM if regional else TELESEISMIC_DEPTH_KM
+    curves = {a.id: found for a in arrivals if (found := curve(a.phase, depth_km, crust=rules.crust))}
+    timed = [arrival for arrival in arrivals if arrival.time_defining and arrival.id in curves]
+    has_s = any(arrival.phase in S_PHASES for arrival in timed)
+    sloped = [] if has_s else [a for a in timed if a.phase in ("P", "PKP") and a.slowness_s_per_km is not None]
+    if not sloped and len({arrival.phase for arrival in timed}) < 2:
+        raise InputError(
+            "A distance needs the times of two phases, such as Pn and Sn, or the slowness of a teleseismic P."
+        )
+    backazimuth_deg, bearing_error_deg = _mean_bearing(arrivals)
+    misfit, origins_s = _misfit(timed, sloped, curves)
+    distance_km, radial_km, plausible = _best_distance(misfit)
+    origin_s = float(np.interp(distance_km, DISTANCES_KM, origins_s))
+    distance_deg = distance_km / KM_PER_DEG
+    place = place_at(array, distance_deg, backazimuth_deg)
+    along_km = _NINETY_PERCENT * math.hypot(radial_km, _DISTANCE_SHARE * distance_km)
+    across_km = _NINETY_PERCENT * KM_PER_DEG * math.sin(math.radians(distance_deg)) * min(bearing_error_deg, 60.0)
+    residuals = {
+        a.id: _residuals(a, curves.get(a.id), distance_km, origin_s, backazimuth_deg, a in timed, a in sloped)
+        for a in arrivals
+    }
+    magnitude, note = local_magnitude(arrivals, math.hypot(distance_km, depth_km), rules)
+    return Location(
+        Event(origin_s, place, depth_km, magnitude, "ML", region_name(place)),
+        array,
+        distance_deg,
+        backazimuth_deg,
+        along_km,
+        across_km,
+        strike_deg=(place.towards(array)[1] + (0 if along_km >= across_km else 90)) % 180,
+        time_error_s=math.hypot(float(np.ptp(origins_s[plausible])) / 2, _MODEL_ERROR_S["P"]),
+        rms_s=math.sqrt(np.mean([(residuals[arrival.id].time_s or 0) ** 2 for arrival in timed])),
+        model="layers" if rules.crust and regional else "ak135",
+        magnitude_note=note,
+        residuals=residuals,
+    )
+
+
+def _mean_bearing(arrivals: Sequence[Arrival]) -> tuple[float, float]:
+    pairs = [
+        (arrival.backazimuth_deg, math.hypot(arrival.backazimuth_error_deg or 5.0, _BEARING_ERROR_DEG))
+        for arrival in arrivals
+        if arrival.backazimuth_defining and arrival.backazimuth_deg is not None
+    ]
+    if not pairs:
+        raise InputError("A direction needs a backazimuth that counts.")
+    bearings_deg, errors_deg = np.array(pairs).T
+    mean_deg = float(np.angle(np.sum(np.exp(1j * np.radians(bearings_deg)) / errors_deg**2), deg=True)) % 360
+    turns_deg = (bearings_deg - mean_deg + 180) % 360 - 180
+    scatter = max(1.0, float(np.sum((turns_deg / errors_deg) ** 2)) / max(len(pairs) - 1, 1))
+    # An array's own bias is the same for all phases, so averaging does not shrink it.
+    return mean_deg, max(math.sqrt(scatter / np.sum(errors_deg**-2)), _BEARING_ERROR_DEG)
+
+
+def _misfit(timed: Sequence[Arrival], sloped: Sequence[Arrival], curves: dict[str, Curve]) -> tuple[Array, Array]:
+    """At each distance, chi squared and the origin time that fits best."""
+    sigmas_s = np.array([math.hypot(a.time_error_s or 0.5, _MODEL_ERROR_S.get(a.phase, _OTHER_ERROR_S)) for a in timed])
+    implied_s = np.array([arrival.time_s - timed[0].time_s - curves[arrival.id].times_s for arrival in timed])
+    origins_s = np.average(implied_s, axis=0, weights=sigmas_s**-2)
+    misfit = np.sum(((implied_s - origins_s) / sigmas_s[:, None]) ** 2, axis=0)
+    for arrival in sloped:
+        sigma = math.hypot(arrival.slowness_error_s_per_km or 0.0, _SLOWNESS_ERROR_S_PER_KM)
+        misfit += ((arrival.slowness_s_per_km - curves[arrival.id].s_per_km) / sigma) ** 2
+        # Rays that rise straight from a near source are as steep, and diffracted P keeps one slowness.
+        nearest_deg, farthest_deg = (15, 100) if arrival.phase == "P" else (110, 180)
+        misfit[(nearest_deg * KM_PER_DEG > DISTANCES_KM) | (farthest_deg * KM_PER_DEG < DISTANCES_KM)] = np.nan
+    return misfit, timed[0].time_s + origins_s
+
+
+def _best_distance(misfit: Array) -> tuple[float, float, Array]:
+    """The distance in km, its standard deviation, and which tabulated distances lie within that."""
+    if not np.isfinite(misfit).any():
+        raise InputError("There is no distance at which all these phases arrive. Check their names and the depth.")
+    best = int(np.nanargmin(misfit))
+    if best == 0 and misfit[0] > 9:
+        raise InputError("The phases come in the wrong order for their names.")
+    # Arrivals that contradict each other widen the range.
+    plausible = misfit <= misfit[best] + max(1.0, misfit[best])
+    return float(DISTANCES_KM[best]), max(float(np.ptp(DISTANCES_KM[plausible])) / 2, 1.0), plausible
+
+
+def _residuals(
+    arrival: Arrival,
+    phase: Curve | None,
+    distance_km: float,
+    origin_s: float,
+    backazimuth_deg: float,
+    timed: bool,
+    sloped: bool,
+) -> Residuals:
+    travel_s, s_per_km = phase.at(distance_km) if phase else (math.nan, math.nan)
+    bearing_deg, observed = arrival.backazimuth_deg, arrival.slowness_s_per_km
+    return Residuals(
+        None if math.isnan(travel_s) else arrival.time_s - origin_s - travel_s,
+        None if bearing_deg is None else angle_difference_deg(bearing_deg, backazimuth_deg),
+        None if observed is None or math.isnan(s_per_km) else observed - s_per_km,
+        timed,
+        arrival.backazimuth_defining and bearing_deg is not None,
+        sloped,
+    )

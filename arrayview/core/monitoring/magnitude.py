@@ -1,0 +1,34 @@
+"""Local magnitude from the largest S-wave amplitude."""
+
+import math
+from collections.abc import Sequence
+
+from arrayview.core.monitoring.arrival import Arrival
+from arrayview.core.monitoring.association import S_PHASES
+from arrayview.core.monitoring.recipe import EventRules
+
+MAX_DISTANCE_KM = 1500.0
+_WOOD_ANDERSON_HZ, _WOOD_ANDERSON_DAMPING = 1.25, 0.7
+
+
+def wood_anderson_gain(frequency_hz: float) -> float:
+    """For a static magnification of 1."""
+    ratio = frequency_hz / _WOOD_ANDERSON_HZ
+    return ratio**2 / math.hypot(1 - ratio**2, 2 * _WOOD_ANDERSON_DAMPING * ratio)
+
+
+def local_magnitude(arrivals: Sequence[Arrival], distance_km: float, rules: EventRules) -> tuple[float | None, str]:
+    """ML and the law that gave it, or None and the reason."""
+    shear = [arrival for arrival in arrivals if arrival.phase in S_PHASES and arrival.amplitude and arrival.period_s]
+    if distance_km > MAX_DISTANCE_KM:
+        return None, f"No ML: it is not defined beyond {MAX_DISTANCE_KM:g} km."
+    if not shear:
+        return None, "No ML: no S phase has an amplitude and period."
+    sizes_nm = [
+        (a.amplitude or 0) * wood_anderson_gain(1 / (a.period_s or 1)) for a in shear if a.amplitude_unit == "nm"
+    ]
+    if not sizes_nm:
+        return None, "No ML: the instruments' response is not known, so amplitudes are not in nm."
+    spreading, absorption, constant = rules.ml
+    magnitude = math.log10(max(sizes_nm)) + spreading * math.log10(distance_km) + absorption * distance_km + constant
+    return round(magnitude, 2), rules.ml_law

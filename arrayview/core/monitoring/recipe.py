@@ -1,0 +1,156 @@
+"""A recipe: the beams to watch, and the rules that turn their triggers into a bulletin."""
+
+import math
+from dataclasses import dataclass, field
+
+from arrayview.core.earth.tables import Layer, check_crust
+from arrayview.core.errors import InputError, require_positive
+from arrayview.core.monitoring.arrival import ACOUSTIC, NOISE
+from arrayview.core.slowness import Slowness
+from arrayview.core.spans import Band
+
+MAX_BEAMS = 20_000
+
+
+@dataclass(frozen=True)
+class BeamSet:
+    """One beam for each backazimuth. `sites` are codes or globs; none means all. The filter is causal.
+
+    An incoherent beam sums the channels' absolute values (section 9.5).
+    """
+
+    name: str
+    velocity_km_per_s: float
+    backazimuths_deg: tuple[float, ...]
+    band_hz: tuple[float, float]
+    threshold: float
+    order: int = 3
+    sites: tuple[str, ...] = ()
+    coherent: bool = True
+
+    def __post_init__(self) -> None:
+        if not self.velocity_km_per_s >= 0.01:
+            raise InputError("A beam's velocity must be 0.01 km/s or more; inf is a vertical beam.")
+        if not self.backazimuths_deg or not all(map(math.isfinite, self.backazimuths_deg)):
+            raise InputError("A beam needs one backazimuth or more.")
+        if not 1 < self.threshold < 1e6:
+            raise InputError(f"A threshold is a ratio above 1, not {self.threshold:g}.")
+        if not 1 <= self.order <= 10:
+            raise InputError(f"A filter's order is 1 to 10, not {self.order}.")
+        Band(*self.band_hz)
+
+    def beams(self) -> list["DetectionBeam"]:
+        """A name that ends in a number counts on from it: SA01 with four backazimuths is SA01 to SA04."""
+        stem = self.name.rstrip("0123456789")
+        digits = self.name[len(stem) :][:9]
+        band = Band(*self.band_hz, zero_phase=False, order=self.order)
+        return [
+            DetectionBeam(
+                self.name
+                if len(self.backazimuths_deg) == 1
+                else f"{stem}{int(digits or 1) + index:0{len(digits) or 2}}",
+                Slowness.from_polar(backazimuth_deg, 1 / self.velocity_km_per_s),
+                band,
+                self.threshold,
+                self.sites,
+                self.coherent,
+            )
+            for index, backazimuth_deg in enumerate(self.backazimuths_deg)
+        ]
+
+
+@dataclass(frozen=True)
+class DetectionBeam:
+    name: str
+    slowness: Slowness
+    band: Band
+    threshold: float
+    sites: tuple[str, ...] = ()
+    coherent: bool = True
+
+
+@dataclass(frozen=True)
+class Averages:
+    """Equations 9.8 and 9.9. The LTA takes a step for each STA length, with weight 2**-`lta_exponent`,
+    from the STA of `lta_delay_s` before. It is held during a detection, for `hold_s` at most."""
+
+    sta_s: float = 1.0
+    lta_exponent: float = 6.0
+    lta_delay_s: float = 5.0
+    hold_s: float = 8.0
+
+    def __post_init__(self) -> None:
+        if not 0.01 <= self.sta_s <= 120:
+            raise InputError(f"The STA length is 0.01 to 120 s, not {self.sta_s:g}.")
+        if not 1 <= self.lta_exponent <= 12:
+            raise InputError(f"The LTA exponent is 1 to 12, not {self.lta_exponent:g}.")
+        if not (0 <= self.lta_delay_s <= 100 * self.sta_s and self.sta_s <= self.hold_s <= 1000 * self.sta_s):
+            raise InputError("The LTA delay is up to 100 STA lengths, and the hold 1 to 1000 of them.")
+
+
+@dataclass(frozen=True)
+class PhaseLimits:
+    """The apparent velocities in km/s from which each label applies. Below Lg lies noise, or sound."""
+
+    teleseismic: float = 10.0
+    pn: float = 7.0
+    pg: float = 6.0
+    sn: float = 4.2
+    lg: float = 2.8
+    acoustic_to: float = 0.6
+    acoustic: float = 0.25
+
+    def __post_init__(self) -> None:
+        limits = list(vars(self).values())
+        if not (limits == sorted(limits, reverse=True) and 0 <= limits[-1] <= limits[0] < math.inf):
+            raise InputError("The phase limits must fall from teleseismic to acoustic.")
+
+    def label(self, velocity_km_per_s: float | None, *, pressure: bool = False) -> str:
+        """None is a vertical wave. Pressure sensors know only sound."""
+        velocity = velocity_km_per_s or math.inf
+        if self.acoustic <= velocity <= self.acoustic_to:
+            return ACOUSTIC
+        steps = (("P", self.teleseismic), ("Pn", self.pn), ("Pg", self.pg), ("Sn", self.sn), ("Lg", self.lg))
+        return NOISE if pressure else next((name for name, lowest in steps if velocity >= lowest), NOISE)
+
+
+@dataclass(frozen=True)
+class EventRules:
+    """An S belongs to a P within this time and angle (section 9.9.4). Without a crust, the model is ak135.
+
+    ML = log10(A) + a log10(R) + b R + c, with the Wood-Anderson amplitude A in nm and R in km. The default
+    a, b and c are IASPEI's, for southern California.
+    """
+
+    max_s_minus_p_s: float = 240.0
+    max_turn_deg: float = 30.0
+    ml: tuple[float, float, float] = (1.11, 0.00189, -2.09)
+    crust: tuple[Layer, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_positive(self.max_s_minus_p_s, "The longest S-P time")
+        require_positive(self.max_turn_deg, "The largest difference in backazimuth")
+        if len(self.ml) != 3 or not all(map(math.isfinite, self.ml)):
+            raise InputError("The ML law is three numbers: a, b and c.")
+        if self.crust:
+            check_crust(self.crust)
+
+    @property
+    def ml_law(self) -> str:
+        return "ML = log A {:+g} log R {:+g} R {:+g}".format(*self.ml)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str
+    beam_sets: tuple[BeamSet, ...]
+    averages: Averages = field(default_factory=Averages)
+    limits: PhaseLimits = field(default_factory=PhaseLimits)
+    events: EventRules = field(default_factory=EventRules)
+
+    def __post_init__(self) -> None:
+        if sum(len(beam_set.backazimuths_deg) for beam_set in self.beam_sets) > MAX_BEAMS:
+            raise InputError(f"A recipe may hold {MAX_BEAMS:,} beams at most.")
+
+    def beams(self) -> list[DetectionBeam]:
+        return [beam for beam_set in self.beam_sets for beam in beam_set.beams()]

@@ -1,0 +1,41 @@
+"""Waveforms that are read a window at a time, so that their length does not matter."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from typing import Self
+
+from arrayview.core.components import Components
+from arrayview.core.errors import InputError
+from arrayview.core.geometry import Geometry
+from arrayview.core.recording import Recording
+from arrayview.core.spans import Window
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Every `read` has the channels, sites, rate and unit of `template`, with NaN where there are no data.
+
+    `read_components` gives the sites that have three components, or None if there are none.
+    """
+
+    template: Recording
+    span: Window
+    read: Callable[[Window], Recording]
+    read_components: Callable[[Window], Components | None] = lambda window: None
+
+    @classmethod
+    def of(cls, recording: Recording, components: Components | None = None) -> Self:
+        return cls(recording, recording.span, recording.cut, lambda window: components and components.cut(window))
+
+    def using(self, off: Collection[str], flipped: Collection[str] = ()) -> "Source":
+        """Without some channels, about the centroid of the rest, and with some reversed."""
+        used = [index for index, name in enumerate(self.template.ids) if name not in off]
+        if not used:
+            raise InputError("All channels are switched off.")
+        geometry = Geometry.of(self.template.geometry.take(used).sites)
+
+        def narrowed(recording: Recording) -> Recording:
+            return replace(recording.take(used), geometry=geometry).flipped(flipped)
+
+        template = narrowed(self.template.cut(Window(self.template.start_s, 1e-3)))
+        return replace(self, template=template, read=lambda window: narrowed(self.read(window)))
