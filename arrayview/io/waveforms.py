@@ -12,9 +12,11 @@ from arrayview.core.errors import InputError
 from arrayview.core.geometry import Place, Site
 from arrayview.core.signal.gridding import Piece
 from arrayview.core.spans import Window
+from arrayview.io import astack
 from arrayview.io.files import File
 from arrayview.io.obspy_access import literal, obspy_guard
 from arrayview.io.station_book import Entry
+from arrayview.io.text import read_text
 
 #: Headers come after every station file when coordinates are looked up.
 HEADER_RANK = 9
@@ -58,6 +60,12 @@ def _evident_format(file: File) -> str | None:
 def scan_file(file: File) -> Headers:
     import obspy
 
+    if astack.is_astack(file.read_bytes(600).decode("latin-1")):
+        gather = astack.parse_astack(file.name, read_text(file))
+        extents = [
+            Extent(name, p.start_s, p.end_s, p.sampling_rate_hz, file, astack.FORMAT) for name, p in gather.pieces
+        ]
+        return Headers(extents, [], [gather.event] if gather.event else [])
     with obspy_guard(file.name, "read as waveforms"):
         try:
             stream = obspy.read(literal(file.path), _evident_format(file), headonly=True, check_compression=False)
@@ -84,6 +92,8 @@ def scan_file(file: File) -> Headers:
 def read_pieces(file: File, format: str, window: Window, warnings: list[str]) -> list[tuple[str, Piece]]:
     import obspy
 
+    if format == astack.FORMAT:
+        return astack.parse_astack(file.name, read_text(file)).pieces
     with obspy_guard(file.name, "read as waveforms") as caught:
         stream = obspy.read(
             literal(file.path),
