@@ -70,6 +70,20 @@ def default_length_s(band: Band, pressure: bool = False) -> float:
     return float(f"{periods / band.low_hz:.2g}")
 
 
+def default_alignment_band(recording: Recording) -> Band:
+    """Channels are timed one by one, so a wide array need not keep to the long periods at which it is coherent."""
+    band = default_band(recording)
+    return band if band.high_hz >= 2 or recording.sampling_rate_hz < 5 else Band(0.5, 2.0)
+
+
+def default_alignment_window_s(band: Band, from_model: bool) -> tuple[float, float]:
+    """In seconds from the predicted time. A model's time can be off by seconds, however short the periods."""
+    period_s = float(f"{1 / band.centre_hz:.1g}")
+    if from_model:
+        return -5 * max(period_s, 1), 10 * max(period_s, 1)
+    return round(-3 * period_s, 6), round(7 * period_s, 6)
+
+
 def band_presets(sampling_rate_hz: float) -> tuple[Band, ...]:
     return tuple(Band(low, high) for low, high in _PRESETS_HZ if high <= 0.4 * sampling_rate_hz)
 

@@ -9,12 +9,13 @@ from typing import Self
 import numpy as np
 from geographiclib.geodesic import Geodesic
 
-from arrayview.core.errors import InputError
-from arrayview.core.slowness import Slowness
+from arrayview.core.errors import InputError, require_positive
+from arrayview.core.slowness import KM_PER_DEG, Slowness
 from arrayview.core.types import Array, frozen
 
 #: An array narrower than this share of its length resolves slowness along one axis only.
 NEARLY_LINEAR = 0.1
+_EARTH_RADIUS_KM = math.degrees(KM_PER_DEG)
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,15 @@ class Site:
 class Geometry:
     """Sites as east, north and up in km from a reference point.
 
-    `reference` is None on a local grid. With a local velocity, delays include elevation.
+    `reference` is None on a local grid. With a local velocity, delays include elevation. With a source
+    distance, the wavefront is a circle about a source that far away along the backazimuth.
     """
 
     sites: tuple[Site, ...]
     offsets_km: Array
     reference: Place | None
     local_velocity_km_per_s: float | None = None
+    source_distance_km: float | None = None
 
     @classmethod
     def of(cls, sites: Sequence[Site], around: Sequence[Site] | None = None) -> Self:
@@ -119,6 +122,41 @@ class Geometry:
         chosen = np.asarray(indices, dtype=int)
         return replace(self, sites=tuple(self.sites[i] for i in chosen), offsets_km=frozen(self.offsets_km[chosen]))
 
+    def with_wavefront(
+        self, local_velocity_km_per_s: float | None = None, source_distance_km: float | None = None
+    ) -> Self:
+        """The same sites with the elevation term and the curved wavefront switched on, or off by None."""
+        if local_velocity_km_per_s is not None:
+            require_positive(local_velocity_km_per_s, "The local velocity")
+            if local_velocity_km_per_s < 0.01:
+                raise InputError(f"A local velocity of {local_velocity_km_per_s:g} km/s is slower than any wave.")
+        if source_distance_km is not None and not 0 < source_distance_km < 360 * KM_PER_DEG:
+            raise InputError(
+                f"The source's distance must lie above 0 and below 360°, not at {source_distance_km:g} km."
+            )
+        return replace(self, local_velocity_km_per_s=local_velocity_km_per_s, source_distance_km=source_distance_km)
+
+    def plane(self) -> Self:
+        """The same sites under a plane wave, with no further term."""
+        return self.with_wavefront()
+
+    def the_long_way(self) -> Self:
+        """For a wave from the same source that comes round the far side of the Earth."""
+        if self.source_distance_km is None:
+            return self
+        return replace(self, source_distance_km=360 * KM_PER_DEG - self.source_distance_km)
+
+    @property
+    def is_plane(self) -> bool:
+        """Whether delays are linear in slowness. Every shortcut that needs this asks here."""
+        return self.source_distance_km is None and (self.local_velocity_km_per_s is None or not self.up_km.any())
+
+    @property
+    def longest_static_s(self) -> float:
+        """How far any delay can exceed slowness times distance from the reference point."""
+        velocity = self.local_velocity_km_per_s
+        return 0.0 if velocity is None else float(np.abs(self.up_km).max()) / velocity
+
     def delays_s(self, slowness: Slowness) -> Array:
         """Arrival time at each site minus that at the reference point."""
         return self.delay_table_s(np.array(slowness.east_s_per_km), np.array(slowness.north_s_per_km))
@@ -127,10 +165,37 @@ class Geometry:
         """Delays for many slownesses, with sites along a new last axis (Schweitzer et al. 2002, eq. 9.4)."""
         east, north = east_s_per_km[..., None], north_s_per_km[..., None]
         delays_s = -east * self.east_km - north * self.north_km
+        if self.source_distance_km is not None:
+            size = np.hypot(east, north)
+            delays_s = size * self._extra_path_km(-delays_s / np.maximum(size, 1e-300), self.source_distance_km)
         if self.local_velocity_km_per_s is not None:
             vertical_squared = self.local_velocity_km_per_s**-2 - east**2 - north**2
             delays_s = delays_s + np.sqrt(np.maximum(vertical_squared, 0)) * self.up_km
         return delays_s
+
+    def site_delays_s(self, slowness: Slowness) -> Array:
+        """The part of the delays that is made at the sites, and that a travel-time table therefore lacks."""
+        return replace(self, source_distance_km=None).delays_s(slowness) - self.plane().delays_s(slowness)
+
+    def delay_slopes_km(self, east_s_per_km: Array, north_s_per_km: Array) -> Array:
+        """How each delay changes with east and north slowness: sites by 2, after the slownesses' axes.
+
+        A plane wave has the same slopes everywhere, so those axes are then left out.
+        """
+        if self.is_plane:
+            return -self.offsets_km[:, :2]
+        east, north, step = east_s_per_km, north_s_per_km, 1e-5
+        eastward = self.delay_table_s(east + step, north) - self.delay_table_s(east - step, north)
+        northward = self.delay_table_s(east, north + step) - self.delay_table_s(east, north - step)
+        return np.stack([eastward, northward], axis=-1) / (2 * step)
+
+    def _extra_path_km(self, toward_km: Array, distance_km: float) -> Array:
+        """How much farther from the source each site is than the reference point, by haversines on a sphere."""
+        arc = distance_km / _EARTH_RADIUS_KM
+        radii = np.hypot(self.east_km, self.north_km) / _EARTH_RADIUS_KM
+        across = math.sin(arc) * np.sinc(radii / np.pi) * (radii - toward_km / _EARTH_RADIUS_KM) / 2
+        arcs = 2 * np.arcsin(np.sqrt(np.clip(np.sin((arc - radii) / 2) ** 2 + across, 0, 1)))
+        return ((arcs if arc <= math.pi else 2 * math.pi - arcs) - arc) * _EARTH_RADIUS_KM
 
 
 def _offset_km(reference: Place, place: Place) -> tuple[float, float]:

@@ -52,6 +52,9 @@ class Slowness:
         # Rounded first, so that a hair west of north does not come out as 360.
         return round(math.degrees(math.atan2(self.east_s_per_km, self.north_s_per_km)), 9) % 360
 
+    def distance_s_per_km(self, other: "Slowness") -> float:
+        return math.hypot(self.east_s_per_km - other.east_s_per_km, self.north_s_per_km - other.north_s_per_km)
+
 
 @dataclass(frozen=True)
 class SlownessError:
@@ -65,6 +68,10 @@ class SlownessError:
     def from_matrix(cls, matrix: np.ndarray) -> Self:
         return cls(float(matrix[0, 0]), float(matrix[1, 1]), float(matrix[0, 1]))
 
+    @property
+    def matrix(self) -> np.ndarray:
+        return np.array([[self.east_variance, self.covariance], [self.covariance, self.north_variance]])
+
     def along_s_per_km(self, azimuth_deg: float) -> float:
         """One standard deviation of the component along an azimuth."""
         east, north = math.sin(math.radians(azimuth_deg)), math.cos(math.radians(azimuth_deg))
@@ -73,8 +80,7 @@ class SlownessError:
 
     def ellipse(self, sigmas: float, points: int = 73) -> np.ndarray:
         """The outline at so many standard deviations, as rows of east and north offsets in s/km."""
-        matrix = [[self.east_variance, self.covariance], [self.covariance, self.north_variance]]
-        variances, axes = np.linalg.eigh(matrix)
+        variances, axes = np.linalg.eigh(self.matrix)
         angles = np.linspace(0, 2 * np.pi, points)
         circle = np.column_stack([np.cos(angles), np.sin(angles)])
         return sigmas * (circle * np.sqrt(np.maximum(variances, 0))) @ axes.T

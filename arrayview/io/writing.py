@@ -14,6 +14,9 @@ from arrayview.core.beams.beam import Beam
 from arrayview.core.beams.vespagram import Vespagram
 from arrayview.core.errors import InputError
 from arrayview.core.estimation.maps import SlownessMap
+from arrayview.core.estimation.polarisation import ParticleMotion
+from arrayview.core.estimation.polarisation_track import PolarisationTrack
+from arrayview.core.estimation.track import PolarHistogram, SlownessTrack
 from arrayview.core.times import format_iso
 from arrayview.io.files import PathLike
 from arrayview.io.obspy_access import obspy_guard
@@ -88,6 +91,44 @@ def vespagram_numbers(vespagram: Vespagram) -> Numbers:
     header = ("time", *(f"at {value:.6g} {unit}" for value in vespagram.sweep.values))
     rows = zip(vespagram.times_s, vespagram.amplitudes.T, strict=True)
     return Numbers(header, ((format_iso(time_s), *values) for time_s, values in rows))
+
+
+def track_numbers(track: SlownessTrack) -> Numbers:
+    columns = {
+        "backazimuth_deg": track.backazimuth_deg,
+        "backazimuth_error_deg": track.backazimuth_error_deg,
+        "slowness_s_per_km": track.s_per_km,
+        "slowness_error_s_per_km": track.slowness_error_s_per_km,
+        "relative_power": track.relative_power,
+        "absolute_power": track.absolute_power,
+        "channels": track.channel_counts,
+    }
+    return Numbers(("start", *columns), zip(map(format_iso, track.starts_s), *columns.values(), strict=True))
+
+
+def histogram_numbers(histogram: PolarHistogram) -> Numbers:
+    """A row for each cell that is not empty."""
+    angles_deg, radii = histogram.backazimuth_edges_deg, histogram.slowness_edges_s_per_km
+    return Numbers(
+        ("from_deg", "to_deg", "from_s_per_km", "to_s_per_km", "windows"),
+        ((*angles_deg[i : i + 2], *radii[j : j + 2], histogram.counts[i, j]) for i, j in np.argwhere(histogram.counts)),
+    )
+
+
+def polarisation_numbers(track: PolarisationTrack) -> Numbers:
+    """A row for each window in each band."""
+    names = ("backazimuth_deg", "incidence_deg", "rectilinearity", "planarity", "amplitude", "sites")
+    rows = (
+        (format_iso(start_s), band.low_hz, band.high_hz, *(getattr(track, name)[row, column] for name in names))
+        for row, band in enumerate(track.bands)
+        for column, start_s in enumerate(track.starts_s)
+    )
+    return Numbers(("start", "low_hz", "high_hz", *names), rows)
+
+
+def motion_numbers(motion: ParticleMotion) -> Numbers:
+    times_s = motion.start_s + np.arange(motion.samples.shape[1]) / motion.sampling_rate_hz
+    return Numbers(("time", *motion.frame), zip(map(format_iso, times_s), *motion.samples, strict=True))
 
 
 def write_vespagram(path: PathLike, vespagram: Vespagram) -> None:

@@ -4,12 +4,13 @@ import argparse
 from typing import Any
 
 from arrayview import api
-from arrayview.cli import options
-from arrayview.cli.loading import load, span_of
+from arrayview.cli import methods, options
+from arrayview.cli.loading import refuse_overwriting_input, span_of
 from arrayview.cli.reporting import progress_bar, report, shown, slowness_json, slowness_rows, table
-from arrayview.core.estimation.analysis import METHODS
-from arrayview.core.recording import Recording
+from arrayview.core.errors import InputError
+from arrayview.core.estimation.analysis import METHODS, Peak, SlownessAnalysis
 from arrayview.core.times import format_iso, format_time
+from arrayview.io.writing import histogram_numbers, map_numbers, track_numbers, write_csv
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,70 +18,115 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", choices=list(METHODS), default="fk")
     options.add_grid(parser)
     parser.add_argument("--step", type=options.positive, metavar="S", help="slide the window from --start to --end")
+    parser.add_argument("--peaks", type=int, default=1, metavar="N", help="measure up to N lobes of the map")
+    parser.add_argument("--sources", type=int, metavar="N", help="the number of waves that MUSIC assumes")
+    methods.add_bands(parser)
+    methods.add_wavefront(parser)
+    parser.add_argument("--output", metavar="FILE.csv", help="write the map, or with --step the track")
+    parser.add_argument(
+        "--histogram",
+        type=options.number,
+        metavar="POWER",
+        help="with --step, count the windows of this relative power or more",
+    )
     options.add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    recording = load(arguments, sliding=bool(arguments.step))
+    if arguments.step and (arguments.bands or arguments.peaks != 1):
+        raise InputError("--step follows one peak in one band, so it goes with neither --bands nor --peaks.")
+    if arguments.histogram is not None and not arguments.step:
+        raise InputError("--histogram needs --step.")
+    refuse_overwriting_input(arguments)
+    bands_hz = methods.bands_of(arguments)
+    data = methods.load_data(arguments, METHODS[arguments.method].needs_components, sliding=bool(arguments.step))
     settings = {
-        "band_hz": arguments.band,
         "zero_phase": not arguments.causal,
         "method": arguments.method,
         "max_slowness_s_per_km": arguments.max_slowness,
         "grid_points": arguments.grid,
+        "sources": arguments.sources,
+        **data.wavefront,
     }
-    (_sliding if arguments.step else _single)(arguments, recording, settings)
+    if arguments.step:
+        _sliding(arguments, data, settings)
+        return
+    settings |= {"peaks": arguments.peaks, **methods.window_arguments(arguments, data.recording)}
+    if bands_hz:
+        together = api.fk_bands(data.given, bands_hz, **settings)
+        best, analyses, power = together.best, together.analyses, together.map
+    else:
+        best = api.fk(data.given, band_hz=arguments.band, **settings)
+        analyses, power = (best,), best.map
+    if arguments.output:
+        write_csv(arguments.output, map_numbers(power))
+    warnings = [*data.warnings, *methods.window_cautions(arguments, best.window)]
+    warnings += [f"{one.band}: {text}" if bands_hz else text for one in analyses for text in one.warnings]
+    result = _analysis_json(best) | ({"bands": [_analysis_json(one) for one in analyses]} if bands_hz else {})
+    report(arguments, result, warnings, *(table(_analysis_rows(one)) for one in analyses))
 
 
-def _single(arguments: argparse.Namespace, recording: Recording, settings: dict[str, Any]) -> None:
-    start_s, length_s = arguments.start, arguments.length
-    if arguments.end is not None:
-        span = span_of(arguments, recording.span)
-        start_s, length_s = span.start_s, span.length_s
-    analysis = api.fk(recording, start=start_s, length_s=length_s, **settings)
-    peak, window = analysis.peak, analysis.window
-    warnings = [*recording.warnings, *analysis.warnings]
-    if start_s is None:
-        warnings.append(
-            f"No --start was given, so the strongest signal was taken, at {format_time(window.start_s, 1)}."
-        )
-    result = {
-        **slowness_json(peak),
-        "relative_power": peak.relative_power,
-        "absolute_power_db": peak.absolute_power_db,
+def _peak_json(peak: Peak) -> dict[str, Any]:
+    return {**slowness_json(peak), "relative_power": peak.relative_power, "absolute_power_db": peak.absolute_power_db}
+
+
+def _analysis_json(analysis: SlownessAnalysis) -> dict[str, Any]:
+    return {
+        **_peak_json(analysis.peak),
+        "peaks": [_peak_json(peak) for peak in analysis.peaks],
+        "sources": analysis.sources,
         "unit": analysis.unit,
         "method": analysis.method,
-        "start": format_iso(window.start_s),
-        "length_s": window.length_s,
+        "start": format_iso(analysis.window.start_s),
+        "length_s": analysis.window.length_s,
         "band_hz": [analysis.band.low_hz, analysis.band.high_hz],
         "channels": analysis.channels,
     }
+
+
+def _analysis_rows(analysis: SlownessAnalysis) -> list[tuple[str, str]]:
+    peak, window = analysis.peak, analysis.window
+    assumed = f", {analysis.sources} assumed as the number of waves" if analysis.sources else ""
     rows = [
         ("window", f"{format_time(window.start_s)} + {window.length_s:g} s, {analysis.band}"),
-        ("method", f"{METHODS[analysis.method].title}, {len(analysis.channels)} channels"),
+        ("method", f"{METHODS[analysis.method].title}, {len(analysis.channels)} channels{assumed}"),
         *slowness_rows(peak),
         ("power", f"{peak.relative_power:.2f} relative, {peak.absolute_power_db:.1f} dB re 1 ({analysis.unit})^2"),
     ]
-    report(arguments, result, warnings, table(rows))
+    for number, other in enumerate(analysis.further_peaks, 2):
+        where = f"{shown(other.slowness.backazimuth_deg, '.1f')} deg, {other.slowness.s_per_km:.4f} s/km"
+        rows.append((f"peak {number}", f"{where}, {other.relative_power:.2f} relative"))
+    return rows
 
 
-def _sliding(arguments: argparse.Namespace, recording: Recording, settings: dict[str, Any]) -> None:
-    span = span_of(arguments, recording.span, sliding=True)
+def _sliding(arguments: argparse.Namespace, data: methods.Data, settings: dict[str, Any]) -> None:
+    span = span_of(arguments, data.recording.span, sliding=True)
     with progress_bar("Sliding") as progress:
         track = api.sliding_fk(
-            recording,
+            data.given,
             start=span.start_s,
             end=span.end_s,
             length_s=arguments.length,
             step_s=arguments.step,
+            band_hz=arguments.band,
             progress=progress,
             **settings,
         )
+    if arguments.output:
+        write_csv(arguments.output, track_numbers(track))
     windows: list[dict[str, Any]] = [
         {"start": format_iso(window.start_s), **slowness_json(peak), "relative_power": peak and peak.relative_power}
         for window, peak in zip(track.windows, track.peaks, strict=True)
     ]
     styles = {"backazimuth_deg": ".1f", "slowness_s_per_km": ".4f", "velocity_km_per_s": ".3f", "relative_power": ".2f"}
-    rows = [(row["start"], *(shown(row[key], style) for key, style in styles.items())) for row in windows]
-    result = {"windows": windows, "length_s": track.windows[0].length_s, "channels": track.channels}
-    report(arguments, result, [*recording.warnings, *track.warnings], table([("start", *styles), *rows]))
+    rows = [
+        ("start", *styles),
+        *((row["start"], *(shown(row[key], style) for key, style in styles.items())) for row in windows),
+    ]
+    result = {"windows": windows, "length_s": track.length_s, "channels": track.channels}
+    if arguments.histogram is not None:
+        numbers = histogram_numbers(track.histogram(arguments.histogram))
+        cells = list(numbers.rows)
+        result["histogram"] = [dict(zip(numbers.header, cell, strict=True)) for cell in cells]
+        rows = [tuple(numbers.header), *(tuple(f"{value:g}" for value in cell) for cell in cells)]
+    report(arguments, result, [*data.warnings, *track.warnings], table(rows))

@@ -3,8 +3,8 @@
 import argparse
 
 from arrayview import api
-from arrayview.cli import options
-from arrayview.cli.loading import load, refuse_overwriting_input, span_of
+from arrayview.cli import methods, options
+from arrayview.cli.loading import refuse_overwriting_input, span_of
 from arrayview.cli.reporting import progress_bar, report, slowness_json, slowness_rows, table
 from arrayview.core import defaults
 from arrayview.core.slowness import Estimate
@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     fixed = parser.add_mutually_exclusive_group(required=True)
     fixed.add_argument("--backazimuth", type=options.number, metavar="DEG", help="sweep slowness from here")
     fixed.add_argument("--slowness", type=options.positive, metavar="S_PER_KM", help="sweep backazimuth at this")
-    options.add_stack(parser)
-    parser.add_argument("--min-slowness", type=options.number, default=0.0, metavar="S_PER_KM")
+    methods.add_stacking(parser)
+    parser.add_argument("--min-slowness", type=options.number, default=0.0, metavar="S_PER_KM", help="may be negative")
     parser.add_argument("--max-slowness", type=options.positive, metavar="S_PER_KM")
     parser.add_argument("--grid", type=int, metavar="N", help="the number of beams")
     parser.add_argument("--output", metavar="FILE", help="CSV if it ends in .csv, else NumPy's NPZ")
@@ -27,33 +27,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     refuse_overwriting_input(arguments)
-    recording = load(arguments).live()
+    data = methods.load_data(arguments, methods.stack_needs_components(arguments))
+    recording = data.recording
     span = span_of(arguments, recording.span)
     high_hz = arguments.band[1] if arguments.band else defaults.default_band(recording).high_hz
     usual = defaults.default_max_slowness_s_per_km(recording.geometry, high_hz, recording.is_pressure)
     with progress_bar("Stacking") as progress:
         vespagram = api.vespagram(
-            recording,
+            data.given,
             backazimuth_deg=arguments.backazimuth,
             slowness_s_per_km=arguments.slowness,
             start=span.start_s,
             end=span.end_s,
-            band_hz=arguments.band,
-            zero_phase=not arguments.causal,
-            stack=arguments.stack,
-            power=arguments.power,
             slowness_range_s_per_km=(arguments.min_slowness, arguments.max_slowness or usual),
             beams=arguments.grid,
             progress=progress,
+            **methods.stack_arguments(arguments),
+            **data.wavefront,
         )
     peak, sweep = vespagram.peak, vespagram.sweep
-    warnings = [*recording.warnings, *options.unit_cautions(arguments.slowness or 0, recording)]
-    if sweep.over == "slowness" and peak.slowness.s_per_km >= sweep.last - 1e-9:
+    warnings = [*data.warnings, *options.unit_cautions(arguments.slowness or 0, recording)]
+    swept = sweep.value_of(peak.slowness)
+    if sweep.over == "slowness" and swept >= sweep.last - 1e-9:
         warnings.append("The peak lies at the end of the slowness range. Raise --max-slowness.")
+    elif sweep.over == "slowness" and sweep.first != 0 and swept <= sweep.first + 1e-9:
+        warnings.append("The peak lies at the start of the slowness range. Lower --min-slowness.")
     if arguments.output:
         write_vespagram(arguments.output, vespagram)
     result = {
         "peak": {"time": format_iso(peak.time_s), **slowness_json(peak.slowness), "amplitude": peak.amplitude},
+        **methods.stack_json(vespagram.stack),
         "unit": vespagram.unit,
         "channels": vespagram.channels,
     }
@@ -61,5 +64,6 @@ def run(arguments: argparse.Namespace) -> None:
         ("vespagram", f"{vespagram.stack} stack of {len(vespagram.channels)} channels, {sweep.count} beams"),
         ("peak", f"{format_time(peak.time_s)}, {peak.amplitude:.4g} {vespagram.unit}"),
         *slowness_rows(Estimate(peak.slowness, None)),
+        *methods.stack_rows(vespagram.stack),
     ]
     report(arguments, result, warnings, table(rows))

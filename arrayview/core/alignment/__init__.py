@@ -1,1 +1,1 @@
-"""Arrival times on single channels: snapping, onsets and cross-correlation."""
+"""Arrival times on single channels: snapping, onsets, cross-correlation and adaptive stacking."""

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from arrayview.core.beams.stacker import MARGIN, Stacker
 from arrayview.core.beams.stacks import Stack
+from arrayview.core.components import Components
 from arrayview.core.recording import Recording, obspy_trace
 from arrayview.core.signal.shifting import shifted_rows
+from arrayview.core.signal.spectral import Spectrogram, spectrogram
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Window
 from arrayview.core.types import Array, Progress, frozen, no_progress
-
-#: Samples kept either side of a chunk, so that instantaneous phases are right up to its edges.
-MARGIN = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,10 @@ class Beam:
     @property
     def span(self) -> Window:
         return Window(self.start_s, len(self.samples) / self.sampling_rate_hz)
+
+    def spectrogram(self, length_s: float, max_columns: int = 2000) -> Spectrogram:
+        """In segments of this length."""
+        return spectrogram(self.samples, self.start_s, self.sampling_rate_hz, length_s, max_columns)
 
     def to_obspy(self) -> Any:
         """An ObsPy `Trace` of station BEAM, masked in gaps."""
@@ -57,19 +61,30 @@ def form_beam(
     stack: Stack,
     window: Window | None = None,
     progress: Progress = no_progress,
+    *,
+    components: Components | None = None,
 ) -> Beam:
-    """At each time, the stack of those channels that have data then."""
+    """At each time, the stack of those channels that have data then. The result's stack has its defaults filled in.
+
+    `components`, filtered alike, serve the stacks that need them.
+    """
     first, count = sample_range(recording, window)
-    shifts = recording.geometry.delays_s(slowness) * recording.sampling_rate_hz
+    stacker = Stacker.of(stack, recording, window or recording.span, slowness.s_per_km, components)
+    recording, rate_hz = stacker.recording, recording.sampling_rate_hz
+    shifts = recording.geometry.delays_s(slowness) * rate_hz
     chunk = max(4096, 2**21 // len(shifts))
     out = np.empty(count, dtype=np.float32)
     for at in range(0, count, chunk):
         progress(at / count)
         size = min(chunk, count - at)
-        rows = shifted_rows(recording.samples, first + at - MARGIN + shifts, size + 2 * MARGIN)
-        sums = [term.sum(axis=0) for term in stack.terms(rows)]
-        out[at : at + size] = stack.combine(sums, (~np.isnan(rows)).sum(axis=0))[MARGIN:-MARGIN]
-    start_s = recording.start_s + first / recording.sampling_rate_hz
-    return Beam(
-        frozen(out, np.float32), start_s, recording.sampling_rate_hz, slowness, stack, recording.ids, recording.unit
-    )
+        positions = first + at - MARGIN + shifts
+        traces = [
+            shifted_rows(layer.samples, layer.position(recording.start_s) + positions, size + 2 * MARGIN)
+            for layer in stacker.layers
+        ]
+        terms, missing = stacker.terms(traces, slice(None))
+        out[at : at + size] = stacker.combine([term.sum(axis=0) for term in terms], (~missing).sum(axis=0))[
+            MARGIN:-MARGIN
+        ]
+    start_s = recording.start_s + first / rate_hz
+    return Beam(frozen(out, np.float32), start_s, rate_hz, slowness, stacker.stack, recording.ids, recording.unit)

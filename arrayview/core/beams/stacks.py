@@ -5,56 +5,136 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arrayview.core.errors import InputError
-from arrayview.core.signal.filters import analytic
+from arrayview.core.beams.arms import Arms
+from arrayview.core.errors import InputError, require_positive
+from arrayview.core.signal.filters import analytic, running_mean
 from arrayview.core.types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A stack's parameters as numbers. `gate` is in samples; `weights` has a row for each weighted beam."""
+
+    power: float = 0.0
+    gate: int = 1
+    floor: float = 1.0
+    weights: Array | None = None
 
 
 @dataclass(frozen=True)
 class _Rule:
     """A stack in two steps, so that a vespagram takes roots and phasors once, not for each slowness.
 
-    `terms` turns a trace into the series that are averaged over channels; `combine` joins the averages.
+    `terms` turns a trace, and its up, north and east if it `needs_components`, into the series that are averaged
+    over channels; `combine` joins the averages. `uses` names the fields of `Stack` that it reads besides the power.
+    A stack that `is_level` gives a slowly varying level and no waveform.
     """
 
     title: str
     default_power: float | None
-    terms: Callable[[Array, float], Sequence[Array]]
-    combine: Callable[[Sequence[Array], float], Array]
+    terms: Callable[[Sequence[Array], Setting], Sequence[Array]]
+    combine: Callable[[Sequence[Array], Setting], Array]
+    uses: tuple[str, ...] = ()
+    is_level: bool = False
+    needs_components: bool = False
 
 
 def _signed_power(values: Array, exponent: float) -> Array:
     return np.copysign(np.abs(values) ** np.float32(exponent), values)
 
 
-def _trace_and_phasor(values: Array, power: float) -> Sequence[Array]:
-    signal = analytic(values)
-    return values, signal / np.maximum(np.abs(signal), np.float32(1e-30))
+def _trace_and_phasor(traces: Sequence[Array], setting: Setting) -> Sequence[Array]:
+    signal = analytic(traces[0])
+    return traces[0], signal / np.maximum(np.abs(signal), np.float32(1e-30))
+
+
+def _logarithm(traces: Sequence[Array], setting: Setting) -> Sequence[Array]:
+    return (np.copysign(np.log1p(np.abs(traces[0]) / np.float32(setting.floor)), traces[0]),)
+
+
+def _exponential(means: Sequence[Array], setting: Setting) -> Array:
+    return np.copysign(np.expm1(np.abs(means[0])) * np.float32(setting.floor), means[0])
+
+
+def _traces_and_energy(traces: Sequence[Array], setting: Setting) -> Sequence[Array]:
+    return *traces, np.sum([(trace / np.float32(setting.floor)) ** 2 for trace in traces[-3:]], axis=0)
+
+
+def _semblance_weighted(means: Sequence[Array], setting: Setting) -> Array:
+    *beams, energy = means
+    coherent = np.sum([(beam / np.float32(setting.floor)) ** 2 for beam in beams[-3:]], axis=0)
+    semblance = running_mean(coherent, setting.gate) / np.maximum(running_mean(energy, setting.gate), 1e-20)
+    return beams[0] * np.clip(semblance, 0, 1) ** np.float32(setting.power)
+
+
+def _weighted_terms(traces: Sequence[Array], setting: Setting) -> Sequence[Array]:
+    """Each weight is averaged too, so that a channel counts only where it has data."""
+    assert setting.weights is not None
+    ones = np.ones_like(traces[0])
+    return [weights[:, None] * values for weights in setting.weights for values in (traces[0], ones)]
+
+
+def _weighted_beam(total: Array, weight: Array) -> Array:
+    return total / np.where(weight > 0, weight, np.nan)
+
+
+def _correlation(means: Sequence[Array], setting: Setting) -> Array:
+    first, second = (_weighted_beam(*means[at : at + 2]) / np.float32(setting.floor) for at in (0, 2))
+    return _signed_power(running_mean(first * second, setting.gate), 0.5) * np.float32(setting.floor)
 
 
 STACKS = {
     # Rost & Thomas (2002), equation 7.
-    "linear": _Rule("Linear", None, lambda values, _: (values,), lambda means, _: means[0]),
+    "linear": _Rule("Linear", None, lambda traces, _: traces, lambda means, _: means[0]),
     # Equations 11 and 12, with the sign of the shifted sample.
     "root": _Rule(
         "Nth-root",
         4,
-        lambda values, power: (_signed_power(values, 1 / power),),
-        lambda means, power: _signed_power(means[0], power),
+        lambda traces, setting: (_signed_power(traces[0], 1 / setting.power),),
+        lambda means, setting: _signed_power(means[0], setting.power),
     ),
+    "log": _Rule("Logarithmic", None, _logarithm, _exponential, ("floor",)),
     # Equation 19.
     "pws": _Rule(
-        "Phase-weighted", 3, _trace_and_phasor, lambda means, power: means[0] * np.abs(means[1]) ** np.float32(power)
+        "Phase-weighted",
+        3,
+        _trace_and_phasor,
+        lambda means, setting: means[0] * np.abs(means[1]) ** np.float32(setting.power),
     ),
+    # Schweitzer et al. (2002), section 9.7.8, after Kennett.
+    "semblance": _Rule("Semblance-weighted", 2, _traces_and_energy, _semblance_weighted, ("gate_s",)),
+    "semblance3": _Rule(
+        "Three-component semblance", 2, _traces_and_energy, _semblance_weighted, ("gate_s",), needs_components=True
+    ),
+    "snr": _Rule("SNR-weighted", None, _weighted_terms, lambda means, _: _weighted_beam(*means), ("weights",)),
+    # Figure 9.20: the mean of the channels' short-term averages.
+    "incoherent": _Rule(
+        "Incoherent",
+        None,
+        lambda traces, _: (np.abs(traces[0]),),
+        lambda means, setting: running_mean(means[0], setting.gate),
+        ("gate_s",),
+        is_level=True,
+    ),
+    # Section 9.7.6. The signed root keeps the unit of the samples.
+    "correlator": _Rule("Two-arm correlator", None, _weighted_terms, _correlation, ("gate_s", "arms"), is_level=True),
 }
 
 
 @dataclass(frozen=True)
 class Stack:
-    """A name from `STACKS` and its power: the N of the root, or the exponent of the phase weight."""
+    """A name from `STACKS` and its parameters. Those that are left out follow from the data that are stacked.
+
+    `power` is the N of the root, or the exponent of a weight. `gate_s` is the length of a running mean. `floor`
+    is the amplitude above which the logarithm compresses. `weights` pairs channel ids with their SNR.
+    """
 
     name: str = "linear"
     power: float | None = None
+    gate_s: float | None = None
+    floor: float | None = None
+    weights: tuple[tuple[str, float], ...] | None = None
+    arms: Arms | None = None
 
     def __post_init__(self) -> None:
         if self.name not in STACKS:
@@ -64,17 +144,15 @@ class Stack:
             object.__setattr__(self, "power", default)
         elif not (1 if self.name == "root" else 0) <= self.power <= 32:
             raise InputError(f"A stack's power lies between 1 and 32, not at {self.power:g}.")
+        for value, what in ((self.gate_s, "The gate"), (self.floor, "The logarithm's floor")):
+            if value is not None:
+                require_positive(value, what)
+        if not all(0 <= weight < np.inf for _, weight in self.weights or ()):
+            raise InputError("A channel's weight must be a number from zero up.")
 
-    def terms(self, values: Array) -> Sequence[Array]:
-        """What is averaged of each trace (the last axis is time). Gaps give zeros."""
-        missing = np.isnan(values)
-        terms = STACKS[self.name].terms(values, self.power or 0)
-        return [np.where(missing, 0, term) for term in terms] if missing.any() else terms
-
-    def combine(self, sums: Sequence[Array], counts: Array | int) -> Array:
-        """The stack from terms summed over `counts` channels. NaN where no channel has data."""
-        weights = np.where(np.asarray(counts) > 0, 1 / np.maximum(counts, 1), np.nan).astype(np.float32)
-        return STACKS[self.name].combine([total * weights for total in sums], self.power or 0)
+    @property
+    def is_level(self) -> bool:
+        return STACKS[self.name].is_level
 
     def __str__(self) -> str:
         title = STACKS[self.name].title

@@ -6,14 +6,17 @@ from typing import Literal, Self
 
 import numpy as np
 
-from arrayview.core.beams.beam import MARGIN, sample_range
+from arrayview.core.beams.beam import sample_range
+from arrayview.core.beams.many import beam_chunks
+from arrayview.core.beams.stacker import Stacker
 from arrayview.core.beams.stacks import Stack
+from arrayview.core.components import Components
 from arrayview.core.errors import InputError, require_positive
 from arrayview.core.geometry import Geometry
 from arrayview.core.recording import Recording
-from arrayview.core.signal.filters import analytic
-from arrayview.core.signal.shifting import oversampled, vertex
-from arrayview.core.slowness import Slowness
+from arrayview.core.signal.filters import analytic, running_mean
+from arrayview.core.signal.shifting import vertex
+from arrayview.core.slowness import Slowness, angle_difference_deg
 from arrayview.core.spans import Window
 from arrayview.core.types import Array, Progress, frozen, no_progress
 
@@ -76,8 +79,17 @@ class Sweep:
         return Slowness.from_polar(value, self.fixed)
 
     def value_of(self, slowness: Slowness) -> float:
-        """Where a slowness vector lies on the swept axis."""
-        return slowness.s_per_km if self.over == "slowness" else slowness.backazimuth_deg or 0.0
+        """Where a slowness vector lies on the swept axis. One from behind is negative, if the sweep is too."""
+        backazimuth_deg = slowness.backazimuth_deg or 0.0
+        if self.over == "backazimuth":
+            return backazimuth_deg
+        behind = self.first < 0 and abs(angle_difference_deg(backazimuth_deg, self.fixed)) > 90
+        return -slowness.s_per_km if behind else slowness.s_per_km
+
+    def delays_s(self, geometry: Geometry) -> Array:
+        """Beams by sites. A negative slowness belongs to a wave that has come the long way round."""
+        far_side = geometry.the_long_way() if self.over == "slowness" else geometry
+        return np.array([(far_side if value < 0 else geometry).delays_s(self.steering(value)) for value in self.values])
 
 
 @dataclass(frozen=True)
@@ -105,12 +117,21 @@ class Vespagram:
         return self.start_s + self.step_s * np.arange(self.amplitudes.shape[1])
 
     def envelope(self) -> Array:
-        return self.amplitudes if self.pooled else np.abs(analytic(self.amplitudes))
+        if self.pooled:
+            return self.amplitudes
+        return np.maximum(self.amplitudes, 0) if self.stack.is_level else np.abs(analytic(self.amplitudes))
+
+    def energy_db(self, smoothing_s: float = 0.0) -> Array:
+        """The squared envelope, averaged over so many seconds, in dB below its highest value."""
+        envelope = np.nan_to_num(self.envelope())
+        shares = envelope / (envelope.max() or 1)
+        energy = running_mean(shares**2, 2 * int(smoothing_s / self.step_s / 2) + 1)
+        return 10 * np.log10(np.maximum(energy / (energy.max() or 1), 1e-12))
 
     @property
     def peak(self) -> VespagramPeak:
         """The largest absolute amplitude, refined between beams and samples."""
-        size = np.nan_to_num(np.abs(self.amplitudes))
+        size = np.nan_to_num(self.envelope() if self.stack.is_level else np.abs(self.amplitudes))
         row, column = (int(index) for index in np.unravel_index(np.argmax(size), size.shape))
         if size[row, column] == 0:
             raise InputError("There is no signal in the vespagram's window.")
@@ -132,6 +153,7 @@ def form_vespagram(
     high_hz: float | None = None,
     max_columns: int | None = None,
     progress: Progress = no_progress,
+    components: Components | None = None,
 ) -> Vespagram:
     """`high_hz`, the top of the data's band, sets how finely delays are kept: to 1/64 of its period."""
     first, count = sample_range(recording, window)
@@ -139,40 +161,15 @@ def form_vespagram(
     pool = 1 if max_columns is None else math.ceil(count / max_columns)
     if sweep.count * count / pool > MAX_VALUES:
         raise InputError(f"This vespagram would hold more than {MAX_VALUES:,} values. Use a shorter window.")
-    steerings = [sweep.steering(value) for value in sweep.values]
-    delays_s = np.array([recording.geometry.delays_s(steering) for steering in steerings])
-    # On a tiny array, neighbouring beams differ by less than that and need finer steps still.
-    beam_step_s = max(float(np.abs(np.diff(delays_s, axis=0)).max()), 1e-9)
-    finest_s = min(1 / (32 * min(high_hz or rate_hz, rate_hz / 2)), beam_step_s)
-    factor = min(math.ceil(1 / (finest_s * rate_hz)), 32)
-    whole, fraction = np.divmod(np.rint(delays_s * rate_hz * factor).astype(np.int64), factor)
-    chunk = math.ceil(8192 / pool) * pool
+    stacker = Stacker.of(stack, recording, window or recording.span, sweep.max_s_per_km, components)
     parts = []
-    for at in range(0, count, chunk):
-        progress(at / count)
-        beams = _stack_chunk(recording.samples, first + at, min(chunk, count - at), whole, fraction, factor, stack)
+    for beams in beam_chunks(
+        stacker, sweep.delays_s(stacker.recording.geometry), first, count, high_hz, pool, progress
+    ):
         if pool > 1:
-            beams = np.fmax.reduceat(np.abs(beams), np.arange(0, beams.shape[1], pool), axis=1)
+            sizes = np.maximum(beams, 0) if stack.is_level else np.abs(beams)
+            beams = np.fmax.reduceat(sizes, np.arange(0, beams.shape[1], pool), axis=1)
         parts.append(beams)
     start_s = recording.start_s + (first + (pool - 1) / 2) / rate_hz
-    amplitudes = frozen(np.concatenate(parts, axis=1), np.float32)
-    return Vespagram(amplitudes, start_s, pool / rate_hz, sweep, stack, pool > 1, recording.ids, recording.unit)
-
-
-def _stack_chunk(
-    samples: Array, first: int, count: int, whole: Array, fraction: Array, factor: int, stack: Stack
-) -> Array:
-    sums: list[Array] = []
-    counts: Array | int = len(samples)
-    for row, shifts, phases in zip(samples, whole.T, fraction.T, strict=True):
-        lead = int(shifts.min()) - MARGIN
-        fine = oversampled(row, first + lead, count + int(shifts.max()) - lead + MARGIN, factor)
-        places = list(zip(phases.tolist(), (shifts - lead).tolist(), strict=True))
-        terms = stack.terms(fine)
-        sums = sums or [np.zeros((len(whole), count), dtype=term.dtype) for term in terms]
-        for totals, term in zip(sums, terms, strict=True):
-            for total, (phase, at) in zip(totals, places, strict=True):
-                total += term[phase, at : at + count]
-        if (missing := np.isnan(fine)).any():
-            counts = counts - np.array([missing[phase, at : at + count] for phase, at in places], dtype=np.int16)
-    return stack.combine(sums, counts)
+    amplitudes, ids = frozen(np.concatenate(parts, axis=1), np.float32), stacker.recording.ids
+    return Vespagram(amplitudes, start_s, pool / rate_hz, sweep, stacker.stack, pool > 1, ids, recording.unit)

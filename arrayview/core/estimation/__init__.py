@@ -1,1 +1,1 @@
-"""Slowness from waveforms (f-k, beampacking) and from picked times."""
+"""Slowness from waveforms and from picked times, and polarisation."""

@@ -8,21 +8,24 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from arrayview.core.estimation.climbing import climb
 from arrayview.core.estimation.fk import refining_step_s_per_km
-from arrayview.core.estimation.maps import SlownessGrid, SlownessMap
+from arrayview.core.estimation.maps import Search, SlownessGrid, SlownessMap
 from arrayview.core.estimation.spectra import Scene
 from arrayview.core.signal.shifting import aligned, oversampled
 from arrayview.core.slowness import Slowness
 from arrayview.core.types import Array, Progress
 
 
-def beampack_map(scene: Scene, grid: SlownessGrid, progress: Progress) -> tuple[SlownessMap, Slowness]:
+def beampack_map(scene: Scene, grid: SlownessGrid, progress: Progress) -> Search:
     """Beam power over the mean power of the same shifted windows, and its refined peak."""
     result = SlownessMap(grid, _grid_semblance(scene, grid, progress))
     step = refining_step_s_per_km(scene, grid)
     summits = result.summits(4) or [(Slowness(), 0.0)]
-    surface = partial(_exact_semblance, scene)
-    peaks = [climb(surface, start, step, grid.max_s_per_km) for start, power in summits if power >= 0.8 * summits[0][1]]
-    return result, max(peaks, key=lambda peak: time_domain_power(scene, peak)[0])
+
+    def refine(start: Slowness) -> Slowness:
+        return climb(partial(_exact_semblance, scene), start, step, grid.max_s_per_km)
+
+    peaks = [refine(start) for start, power in summits if power >= 0.8 * summits[0][1]]
+    return Search(result, max(peaks, key=lambda peak: time_domain_power(scene, peak)[0]), refine)
 
 
 def time_domain_power(scene: Scene, slowness: Slowness) -> tuple[float, float]:
@@ -46,8 +49,7 @@ def _grid_semblance(scene: Scene, grid: SlownessGrid, progress: Progress) -> Arr
     # A rim beyond the disc keeps its edge clean when the map is interpolated.
     rim_s_per_km = grid.max_s_per_km + 3 * grid.step_s_per_km
     rows, columns = np.nonzero(grid.radii_s_per_km() <= rim_s_per_km)
-    steepest_s = float(np.abs(geometry.delays_s(Slowness())).max())
-    reach = math.ceil((rim_s_per_km * geometry.radius_km + steepest_s) * rate_hz) + 2
+    reach = math.ceil((rim_s_per_km * geometry.radius_km + geometry.longest_static_s) * rate_hz) + 2
     position = recording.position(scene.window.start_s)
     first = math.floor(position) - reach
     fine = np.nan_to_num([oversampled(row, first, count + 2 * reach + 1, factor) for row in recording.samples])

@@ -7,7 +7,7 @@ import numpy as np
 
 from arrayview.core.errors import InputError, listing
 from arrayview.core.estimation.maps import SlownessGrid, SlownessMap, finest_step_s_per_km
-from arrayview.core.estimation.spectra import Scene, Spectra
+from arrayview.core.estimation.spectra import Scene, Spectra, phase_factors
 from arrayview.core.geometry import NEARLY_LINEAR, Geometry
 from arrayview.core.slowness import Slowness
 
@@ -81,6 +81,24 @@ def map_cautions(scene: Scene, grid: SlownessGrid, spectra: Spectra, doubts: Dou
     if clipped := [channel.id for channel in recording.channels if "clipped" in channel.flags]:
         cautions.append(f"Clipped somewhere in the recording: {listing(clipped)}.")
     return cautions + _channel_cautions(scene, spectra)
+
+
+def side_lobe_cautions(
+    scene: Scene, spectra: Spectra, doubts: Doubts, further: list[tuple[Slowness, float]]
+) -> list[str]:
+    """Name the further peaks, given with their relative power, that the first wave and noise could make alone."""
+    geometry = scene.recording.geometry
+    beam_power = np.abs(spectra.values.mean(axis=1)) ** 2
+    noise = math.sqrt(doubts.chance_power * max(1 - doubts.relative_power, 0))
+    doubtful = []
+    for number, (slowness, power) in enumerate(further, 2):
+        apart_s = geometry.delays_s(slowness) - geometry.delays_s(spectra.steering)
+        leak = float(beam_power @ np.abs(phase_factors(spectra.frequencies_hz, apart_s).mean(axis=1)) ** 2)
+        if math.sqrt(power) < 1.05 * math.sqrt(leak) + noise / 2:
+            doubtful.append(str(number))
+    if not doubtful:
+        return []
+    return [f"The first wave and noise could give the beam power at peak {listing(doubtful)}: it may be no wave."]
 
 
 def _chance_level(scene: Scene, power: SlownessMap, spectra: Spectra) -> float:

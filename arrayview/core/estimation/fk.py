@@ -5,13 +5,16 @@ slowness too low. So the wavefront is found first, and each channel's window is 
 """
 
 import math
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from arrayview.core.estimation.climbing import climb
-from arrayview.core.estimation.maps import SlownessGrid, SlownessMap, finest_step_s_per_km
-from arrayview.core.estimation.spectra import Scene, Spectra, grid_factors, grid_power, steered_spectra, summed_power
+from arrayview.core.estimation.maps import Search, SlownessGrid, SlownessMap, finest_step_s_per_km
+from arrayview.core.estimation.spectra import Scene, Spectra, grid_factors, steered_spectra, summed_power
+from arrayview.core.estimation.steering import steered_power
+from arrayview.core.geometry import Geometry
 from arrayview.core.slowness import Slowness
 from arrayview.core.types import Array, Progress
 
@@ -19,21 +22,27 @@ _MOST_TILES = 25
 _CANDIDATES = 4
 
 
-def fk_map(scene: Scene, grid: SlownessGrid, progress: Progress) -> tuple[SlownessMap, Slowness]:
+def fk_map(scene: Scene, grid: SlownessGrid, progress: Progress) -> Search:
     """The map of relative power, and its peak refined between grid points."""
-    rough = _tiled_map(scene, grid, progress)
-    summits = rough.summits(_CANDIDATES) or [(Slowness(), 0.0)]
+    spectra = strongest_wave(scene, grid, progress)
+    return Search(map_of(scene, spectra, grid), spectra.steering, lambda start: follow(scene, grid, start).steering)
+
+
+def strongest_wave(scene: Scene, grid: SlownessGrid, progress: Progress) -> Spectra:
+    """The spectra of windows that follow the wave of the highest relative power."""
+    summits = _tiled_map(scene, grid, progress).summits(_CANDIDATES) or [(Slowness(), 0.0)]
     # A coarse grid can rank two lobes wrongly, so all that come near the highest are climbed.
-    followed = [_follow(scene, grid, start) for start, power in summits if power >= 0.7 * summits[0][1]]
-    spectra = max(followed, key=lambda spectra: spectra.relative_power)
-    axis = grid.axis_s_per_km
-    return SlownessMap(grid, _power(scene, spectra, axis, axis)), spectra.steering
+    followed = [follow(scene, grid, start) for start, power in summits if power >= 0.7 * summits[0][1]]
+    return max(followed, key=lambda spectra: spectra.relative_power)
+
+
+def map_of(scene: Scene, spectra: Spectra, grid: SlownessGrid) -> SlownessMap:
+    return SlownessMap(grid, _power(scene, spectra, grid.axis_s_per_km, grid.axis_s_per_km))
 
 
 def _power(scene: Scene, spectra: Spectra, east: Array, north: Array) -> Array:
-    steering = spectra.steering
-    east, north = east - steering.east_s_per_km, north - steering.north_s_per_km
-    return grid_power(spectra.values, spectra.frequencies_hz, scene.recording.geometry, east, north)
+    geometry = scene.recording.geometry
+    return steered_power(spectra.values, spectra.frequencies_hz, geometry, spectra.steering, east, north)
 
 
 def refining_step_s_per_km(scene: Scene, grid: SlownessGrid) -> float:
@@ -42,7 +51,7 @@ def refining_step_s_per_km(scene: Scene, grid: SlownessGrid) -> float:
     return min(lobe / 4, grid.max_s_per_km / 4)
 
 
-def _follow(scene: Scene, grid: SlownessGrid, start: Slowness) -> Spectra:
+def follow(scene: Scene, grid: SlownessGrid, start: Slowness) -> Spectra:
     """Climb to the peak and cut the windows there, until the two agree."""
     step = refining_step_s_per_km(scene, grid)
     spectra = steered_spectra(scene, start)
@@ -50,38 +59,53 @@ def _follow(scene: Scene, grid: SlownessGrid, start: Slowness) -> Spectra:
         before = spectra.steering
         peak = climb(partial(_power, scene, spectra), before, step, grid.max_s_per_km)
         spectra = steered_spectra(scene, peak)
-        moved = math.hypot(peak.east_s_per_km - before.east_s_per_km, peak.north_s_per_km - before.north_s_per_km)
-        if moved < 0.01 * step:
+        if peak.distance_s_per_km(before) < 0.01 * step:
             break
     return spectra
 
 
-def _tiled_map(scene: Scene, grid: SlownessGrid, progress: Progress) -> SlownessMap:
-    """A search map in square tiles, each with windows cut for its middle.
+@dataclass(frozen=True, eq=False)
+class Tiling:
+    """A search grid that samples every lobe, in square tiles that each have windows cut for their middle.
 
-    Within a tile no window is off by more than about a quarter of its length.
+    Within a tile no window is off by more than about a quarter of its length. `within` are the slownesses
+    along a tile's side, from its middle. A tile is its first row, its first column and its middle.
     """
+
+    search: SlownessGrid
+    within: Array
+    tiles: tuple[tuple[int, int, Slowness], ...]
+
+    @classmethod
+    def of(cls, geometry: Geometry, high_hz: float, length_s: float, max_s_per_km: float) -> "Tiling":
+        lobe = finest_step_s_per_km(geometry, high_hz)
+        search = SlownessGrid(max_s_per_km, 2 * min(max(math.ceil(max_s_per_km / lobe), 12), 250) + 1)
+        moveout_s = 2 * max_s_per_km * geometry.radius_km
+        size = math.ceil(search.points / max(min(math.ceil(2 * moveout_s / length_s), _MOST_TILES), 1))
+        within = (np.arange(size) - (size - 1) / 2) * search.step_s_per_km
+        middles = {at: at * search.step_s_per_km - max_s_per_km - within[0] for at in range(0, search.points, size)}
+        tiles = tuple(
+            (row, column, Slowness(east, north))
+            for row, north in middles.items()
+            for column, east in middles.items()
+            if math.hypot(max(abs(east) - within[-1], 0), max(abs(north) - within[-1], 0)) <= max_s_per_km
+        )
+        return cls(search, within, tiles)
+
+
+def _tiled_map(scene: Scene, grid: SlownessGrid, progress: Progress) -> SlownessMap:
     geometry = scene.recording.geometry
-    lobe = finest_step_s_per_km(geometry, scene.band.high_hz)
-    search = SlownessGrid(grid.max_s_per_km, 2 * min(max(math.ceil(grid.max_s_per_km / lobe), 12), 250) + 1)
-    moveout_s = 2 * grid.max_s_per_km * geometry.radius_km
-    tiles = min(math.ceil(2 * moveout_s / scene.window.length_s), _MOST_TILES)
-    size = math.ceil(search.points / max(tiles, 1))
-    within = (np.arange(size) - (size - 1) / 2) * search.step_s_per_km
-    firsts = range(0, search.points, size)
-    middles = [first * search.step_s_per_km - grid.max_s_per_km - within[0] for first in firsts]
-    power = np.zeros((len(firsts) * size,) * 2, dtype=np.float32)
+    tiling = Tiling.of(geometry, scene.band.high_hz, scene.window.length_s, grid.max_s_per_km)
+    points, within, size = tiling.search.points, tiling.within, len(tiling.within)
+    power = np.zeros((points + size,) * 2, dtype=np.float32)
     factors = None
-    for row, north in zip(firsts, middles, strict=True):
-        progress(row / search.points)
-        for column, east in zip(firsts, middles, strict=True):
-            if math.hypot(max(abs(east) - within[-1], 0), max(abs(north) - within[-1], 0)) > grid.max_s_per_km:
-                continue
-            spectra = steered_spectra(scene, Slowness(east, north))
-            if spectra.values.size * size > 8_000_000:
-                tile = grid_power(spectra.values, spectra.frequencies_hz, geometry, within, within)
-            else:
-                factors = factors or grid_factors(geometry, spectra.frequencies_hz, within, within)
-                tile = summed_power(spectra.values, *factors)
-            power[row : row + size, column : column + size] = tile
-    return SlownessMap(search, power[: search.points, : search.points])
+    for row, column, middle in tiling.tiles:
+        progress(row / points)
+        spectra = steered_spectra(scene, middle)
+        if geometry.is_plane and spectra.values.size * size <= 8_000_000:
+            factors = factors or grid_factors(-geometry.offsets_km, spectra.frequencies_hz, within, within)
+            tile = summed_power(spectra.values, *factors)
+        else:
+            tile = _power(scene, spectra, middle.east_s_per_km + within, middle.north_s_per_km + within)
+        power[row : row + size, column : column + size] = tile
+    return SlownessMap(tiling.search, power[:points, :points])

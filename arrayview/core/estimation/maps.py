@@ -1,6 +1,7 @@
 """Power over the slowness plane: the one map type of every estimator and of the array response."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -117,3 +118,16 @@ class SlownessMap:
 
     def _on_disc(self) -> Array:
         return np.where(self.grid.radii_s_per_km() <= self.grid.max_s_per_km * (1 + 1e-9), self.power, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """What a slowness method finds. `refine` climbs from any other summit of the map to its top.
+
+    `sources` is the number of waves that the method assumed, if it assumes one.
+    """
+
+    map: SlownessMap
+    peak: Slowness
+    refine: Callable[[Slowness], Slowness]
+    sources: int | None = None

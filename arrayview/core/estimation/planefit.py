@@ -1,7 +1,7 @@
 """A plane wave through picked times, by weighted SVD (Bokelmann 1995; Schweitzer et al. 2002, 9.7.3)."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -59,7 +59,7 @@ class PlaneWaveFit(Estimate):
 
     def times_at(self, geometry: Geometry) -> Array:
         """When the fitted wavefront passes sites laid out about the same reference point."""
-        flat = replace(geometry, local_velocity_km_per_s=None)
+        flat = geometry.plane()
         return self.time_s + flat.delays_s(self.slowness) + (self.vertical_s_per_km or 0.0) * geometry.up_km
 
 
@@ -137,7 +137,7 @@ def _check_sites(geometry: Geometry, options: FitOptions) -> list[str]:
 
 def _design(geometry: Geometry, columns: int) -> Array:
     """Delay for unit east, north and vertical slowness, taken from the one delay model."""
-    flat = replace(geometry, local_velocity_km_per_s=None)
+    flat = geometry.plane()
     return np.column_stack([*flat.delay_table_s(*np.eye(2)), geometry.up_km])[:, :columns]
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arrayview.core.components import Components
+from arrayview.core.components import Components, frame_axes
 from arrayview.core.errors import InputError
 from arrayview.core.signal.shifting import aligned
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Window
-from arrayview.core.types import Array
+from arrayview.core.types import Array, frozen
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def steered_motion(components: Components, window: Window, steering: Slowness) -
 def polarisation(components: Components, window: Window, steering: Slowness) -> Polarisation:
     """Of filtered components. Sites with a gap or a flat trace in the window are left out."""
     motion = steered_motion(components, window, steering).astype(float)
-    motion = motion[np.isfinite(motion).all(axis=(1, 2)) & (np.count_nonzero(motion, axis=2) > 0).all(axis=1)]
+    motion = motion[_whole(motion)]
     if not len(motion):
         raise InputError("No site has all three components in the window.")
     motion -= motion.mean(axis=2, keepdims=True)
@@ -44,21 +44,80 @@ def polarisation(components: Components, window: Window, steering: Slowness) -> 
 
 
 def mean_covariance(covariances: Array) -> Array:
-    """Over the sites on the first axis. None counts for more than the median site, so a loud one cannot rule."""
+    """Over the sites on the first axis. None counts for more than the median site, so a loud one cannot rule.
+
+    Sites that are NaN are left out.
+    """
     energy = np.trace(covariances, axis1=-2, axis2=-1)
-    weights = np.minimum(1, np.median(energy, axis=0) / np.maximum(energy, 1e-300))
-    return np.mean(covariances * weights[..., None, None], axis=0)
+    weights = np.minimum(1, np.nanmedian(energy, axis=0) / np.maximum(energy, 1e-300))
+    return np.nanmean(covariances * weights[..., None, None], axis=0)
 
 
 def ellipsoid(covariance: Array, sites: int) -> Polarisation:
-    (least, middle, largest), axes = np.linalg.eigh(covariance)
-    up, north, east = axes[:, 2] * (1 if axes[0, 2] >= 0 else -1)
-    level = math.hypot(north, east)
-    largest = max(largest, 1e-300)
+    backazimuth_deg, incidence_deg, rectilinearity, planarity = map(float, ellipsoid_measures(covariance))
     return Polarisation(
-        backazimuth_deg=(math.degrees(math.atan2(east, north)) + 180) % 360 if level > 1e-6 else None,
-        incidence_deg=math.degrees(math.atan2(level, up)),
-        rectilinearity=float(np.clip(1 - (middle + least) / (2 * largest), 0, 1)),
-        planarity=float(np.clip(1 - 2 * least / (largest + middle), 0, 1)),
-        sites=sites,
+        None if math.isnan(backazimuth_deg) else backazimuth_deg, incidence_deg, rectilinearity, planarity, sites
     )
+
+
+def ellipsoid_measures(covariances: Array) -> tuple[Array, Array, Array, Array]:
+    """Backazimuth, incidence, rectilinearity and planarity of 3 × 3 matrices on the last axes."""
+    values, axes = np.linalg.eigh(covariances)
+    least, middle, largest = np.moveaxis(values, -1, 0)
+    up, north, east = np.moveaxis(axes[..., 2] * np.where(axes[..., :1, 2] >= 0, 1, -1), -1, 0)
+    level = np.hypot(north, east)
+    largest = np.maximum(largest, 1e-300)
+    return (
+        np.where(level > 1e-6, (np.degrees(np.arctan2(east, north)) + 180) % 360, np.nan),
+        np.degrees(np.arctan2(level, up)),
+        np.clip(1 - (middle + least) / (2 * largest), 0, 1),
+        np.clip(1 - 2 * least / (largest + middle), 0, 1),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class ParticleMotion:
+    """`samples` has a row for each letter of the frame. Times are those at the reference point."""
+
+    samples: Array
+    frame: str
+    start_s: float
+    sampling_rate_hz: float
+    channels: tuple[str, ...]
+    unit: str
+
+
+def particle_motion(
+    components: Components,
+    window: Window,
+    steering: Slowness,
+    frame: str = "ZRT",
+    *,
+    backazimuth_deg: float | None = None,
+    incidence_deg: float | None = None,
+    channel_id: str | None = None,
+) -> ParticleMotion:
+    """Of the three-component beam, or of one channel's site.
+
+    The frame is turned to the steering's backazimuth and the measured incidence, unless these are given.
+    """
+    up = components.up
+    up.require_inside(window)
+    if channel_id is not None:
+        rows = [row for row, name in enumerate(up.ids) if name[:-1] == channel_id[:-1]]
+        if not rows:
+            raise InputError(f"{channel_id} has no three components.")
+        components = components.each(lambda recording: recording.take(rows))
+    measured = polarisation(components, window, steering)
+    if backazimuth_deg is None:
+        backazimuth_deg = measured.backazimuth_deg if steering.is_zero else steering.backazimuth_deg
+    turn = frame_axes(frame, backazimuth_deg or 0.0, measured.incidence_deg if incidence_deg is None else incidence_deg)
+    motion = steered_motion(components, window, steering)
+    whole = _whole(motion)
+    ids = tuple(name for name, kept in zip(components.up.ids, whole, strict=True) if kept)
+    samples = frozen(np.array(turn) @ motion[whole].mean(axis=0))
+    return ParticleMotion(samples, frame, window.start_s, up.sampling_rate_hz, ids, up.unit)
+
+
+def _whole(motion: Array) -> Array:
+    return np.isfinite(motion).all(axis=(1, 2)) & (np.count_nonzero(motion, axis=2) > 0).all(axis=1)

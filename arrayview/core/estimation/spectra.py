@@ -1,7 +1,8 @@
 """Spectra of windows that follow a wavefront, and their beam power."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -19,17 +20,31 @@ TAPERED = 0.2
 
 @dataclass(frozen=True)
 class Scene:
-    """What a slowness estimator looks at. The recording is filtered to the band."""
+    """What a slowness estimator looks at. The recording is filtered to the band.
+
+    `horizontals` are further components at the same sites. `sources` is the number of waves to assume.
+    """
 
     recording: Recording
     window: Window
     band: Band
+    horizontals: tuple[Recording, ...] = ()
+    sources: int | None = None
+
+    def each(self, change: Callable[[Recording], Recording]) -> "Scene":
+        return replace(self, recording=change(self.recording), horizontals=tuple(map(change, self.horizontals)))
+
+    def rows(self, steering: Slowness) -> Array:
+        """Components by channels by time, in windows that follow the wavefront."""
+        delays_s = self.recording.geometry.delays_s(steering)
+        return np.array([aligned(one, self.window, delays_s) for one in (self.recording, *self.horizontals)])
 
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
     """One row a frequency and one column a channel, in phase for a wave of the steering's slowness.
 
+    Further components follow as further rows.
     `values` are scaled so that the mean channel's squares sum to 1; `mean_power` is the mean square
     that this stands for. `redundancy` is how many neighbouring frequencies carry the same noise.
     """
@@ -46,36 +61,62 @@ class Spectra:
         return float(np.sum(np.abs(self.values.mean(axis=1)) ** 2))
 
 
-@lru_cache(maxsize=8)
-def _taper(count: int) -> Array:
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """How windows of one length become spectra in a band."""
+
+    taper: Array
+    size: int
+    in_band: slice
+    frequencies_hz: Array
+
+    def __call__(self, rows: Array) -> Array:
+        from scipy import fft
+
+        return fft.rfft(rows * self.taper, self.size)[..., self.in_band]
+
+    @property
+    def redundancy(self) -> float:
+        return self.size * float(np.sum(self.taper**4)) / float(np.sum(self.taper**2)) ** 2
+
+    @property
+    def to_mean_square(self) -> float:
+        """The factor from a spectrum's summed squares to the trace's mean square."""
+        return 2 / (self.size * float(np.sum(self.taper**2)))
+
+
+def tukey_taper(count: int) -> Array:
     from_end = (np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5) / count
     return (np.sin(np.pi * np.minimum(from_end / TAPERED, 0.5)) ** 2).astype(np.float32)
 
 
-def steered_spectra(scene: Scene, steering: Slowness) -> Spectra:
-    """Cut each channel's window where a wavefront of this slowness passes it. Gaps count as zeros."""
+@lru_cache(maxsize=16)
+def window_transform(count: int, sampling_rate_hz: float, band: Band, padding: float = 1.5) -> Transform:
     from scipy import fft
 
-    recording, band = scene.recording, scene.band
-    rows = np.nan_to_num(aligned(recording, scene.window, recording.geometry.delays_s(steering)), copy=False)
-    count = rows.shape[1]
-    taper = _taper(count)
     # Padding keeps steered windows from wrapping onto themselves, and puts frequencies into a narrow band.
-    wanted = max(1.5 * count, 3 * recording.sampling_rate_hz / (band.high_hz - band.low_hz))
+    wanted = max(padding * count, 3 * sampling_rate_hz / (band.high_hz - band.low_hz))
     size = fft.next_fast_len(math.ceil(min(wanted, 2**20 + count)), real=True)
-    frequencies_hz = np.fft.rfftfreq(size, 1 / recording.sampling_rate_hz)
+    frequencies_hz = np.fft.rfftfreq(size, 1 / sampling_rate_hz)
     first = min(int(np.searchsorted(frequencies_hz, band.low_hz)), len(frequencies_hz) - 1)
     in_band = slice(first, max(int(np.searchsorted(frequencies_hz, band.high_hz, "right")), first + 1))
+    return Transform(tukey_taper(count), size, in_band, frequencies_hz[in_band])
+
+
+def steered_spectra(scene: Scene, steering: Slowness) -> Spectra:
+    """Cut each channel's window where a wavefront of this slowness passes it. Gaps count as zeros."""
+    rows = np.nan_to_num(scene.rows(steering), copy=False)
+    components, channels, count = rows.shape
+    transform = window_transform(count, scene.recording.sampling_rate_hz, scene.band)
     scale = float(np.abs(rows).max()) or 1.0
-    values = fft.rfft(rows / np.float32(scale) * taper, size)[:, in_band].T
-    energy = float(np.sum(np.abs(values) ** 2)) / len(rows)
-    taper_energy = float(np.sum(taper**2))
+    values = transform(rows / np.float32(scale)).transpose(0, 2, 1).reshape(-1, channels)
+    energy = float(np.sum(np.abs(values) ** 2)) / channels
     return Spectra(
         values / np.float32(math.sqrt(energy) or 1.0),
-        frequencies_hz[in_band],
+        np.tile(transform.frequencies_hz, components),
         steering,
-        mean_power=2 * energy * scale**2 / (size * taper_energy),
-        redundancy=size * float(np.sum(taper**4)) / taper_energy**2,
+        mean_power=energy * scale**2 * transform.to_mean_square,
+        redundancy=transform.redundancy,
     )
 
 
@@ -89,11 +130,14 @@ def phase_factors(frequencies_hz: Array, delays_s: Array) -> Array:
     return factors
 
 
-def grid_factors(geometry: Geometry, frequencies_hz: Array, east: Array, north: Array) -> tuple[Array, Array]:
-    """The steering phases of a Cartesian grid in s/km, which part into an east and a north factor."""
+def grid_factors(slopes_km: Array, frequencies_hz: Array, east: Array, north: Array) -> tuple[Array, Array]:
+    """The steering phases of a Cartesian grid in s/km, for delays that are linear in slowness with these slopes.
+
+    They part into an east and a north factor.
+    """
     return (
-        phase_factors(frequencies_hz, -np.outer(geometry.east_km, east)),
-        phase_factors(frequencies_hz, -np.outer(north, geometry.north_km)),
+        phase_factors(frequencies_hz, np.outer(slopes_km[:, 0], east)),
+        phase_factors(frequencies_hz, np.outer(north, slopes_km[:, 1])),
     )
 
 
@@ -111,10 +155,15 @@ def summed_power(values: Array, east_factors: Array, north_factors: Array) -> Ar
 
 
 def grid_power(values: Array, frequencies_hz: Array, geometry: Geometry, east: Array, north: Array) -> Array:
+    """`summed_power` of plane waves on a grid of slownesses, which count from the spectra's steering."""
+    return linear_power(values, frequencies_hz, -geometry.offsets_km, east, north)
+
+
+def linear_power(values: Array, frequencies_hz: Array, slopes_km: Array, east: Array, north: Array) -> Array:
     """`summed_power` on a grid, a few frequencies at a time to bound the memory."""
-    block = max(1, 2_000_000 // (len(geometry) * len(east)))
+    block = max(1, 2_000_000 // (len(slopes_km) * max(len(east), len(north))))
     power = np.zeros((len(north), len(east)), dtype=np.float32)
     for at in range(0, len(values), block):
         part = slice(at, at + block)
-        power += summed_power(values[part], *grid_factors(geometry, frequencies_hz[part], east, north))
+        power += summed_power(values[part], *grid_factors(slopes_km, frequencies_hz[part], east, north))
     return power

@@ -5,6 +5,7 @@ import numpy as np
 from arrayview.core.estimation.spectra import Spectra
 from arrayview.core.geometry import Geometry
 from arrayview.core.slowness import SlownessError
+from arrayview.core.types import Array
 
 _WITHIN_TWO_SIGMA = 0.97725
 
@@ -31,40 +32,67 @@ def variance_factor(chi_squared: float, freedom: float) -> float:
 
 
 def peak_error(spectra: Spectra, geometry: Geometry) -> SlownessError | None:
-    """The covariance of a beam-power peak, from spectra steered to it; None without a coherent wave.
+    """The covariance of a beam-power peak, from spectra steered to it; None without a coherent wave."""
+    steering = spectra.steering
+    slopes_km = geometry.delay_slopes_km(np.array(steering.east_s_per_km), np.array(steering.north_s_per_km))
+    values = spectra.values.astype(complex)[None]
+    (matrix,) = peak_covariances(values, spectra.frequencies_hz, spectra.redundancy, slopes_km)
+    return None if np.isnan(matrix).any() else SlownessError.from_matrix(matrix)
+
+
+def peak_covariances(values: Array, frequencies_hz: Array, redundancy: float, slopes_km: Array) -> Array:
+    """A 2 × 2 matrix for each window of spectra (windows by frequencies by sites); NaN without a coherent wave.
 
     To first order the peak is a least-squares plane through each channel's delay against the beam.
     The incoherent power predicts how much those delays scatter. The variance grows where they scatter
     more from site to site (statics) or from frequency to frequency (noise that is itself a wave).
     """
-    values = spectra.values.astype(complex)
-    sites = values.shape[1]
-    omega = 2 * np.pi * spectra.frequencies_hz
-    beam = values.mean(axis=1)
-    beam_power = np.abs(beam) ** 2
-    noise = np.sum(np.abs(values - beam[:, None]) ** 2, axis=1) / (sites - 1)
-    weights = omega**2 * (beam_power - noise / sites)
-    stiffness = weights.sum()
-    if not stiffness > 0:
-        return None
-    offsets_km = geometry.offsets_km[:, :2] - geometry.offsets_km[:, :2].mean(axis=0)
-    basis, spread_km, axes = np.linalg.svd(offsets_km, full_matrices=False)
-    pulls = omega[:, None] * np.imag(values * np.conj(beam)[:, None]) / stiffness
-    delays_s = pulls.sum(axis=0)
+    sites = values.shape[2]
+    omega = (2 * np.pi * frequencies_hz).astype(values.real.dtype)
+    beam = values @ np.full(sites, 1 / sites, dtype=values.dtype)
+    beam_power = np.abs(beam).astype(float) ** 2
+    noise = (squared_sum(values) - sites * beam_power) / (sites - 1)
+    stiffness = (beam_power - noise / sites) @ omega**2
+    coherent = stiffness > 0
+    stiffness = np.where(coherent, stiffness, 1.0)
+    basis, spread_km, axes = np.linalg.svd(slopes_km - slopes_km.mean(axis=-2, keepdims=True), full_matrices=False)
+    sums = np.stack([np.conj(beam), np.conj(beam) * omega], axis=1) @ values
+    delays_s = sums[:, 1].imag / stiffness[:, None]
     # Statics and unequal gains repeat at all frequencies, so they are no part of the noise.
-    gains = np.real(np.conj(beam) @ values) / beam_power.sum()
-    explained = beam[:, None] * (gains + 1j * np.outer(omega, delays_s * stiffness / (omega**2 @ beam_power)))
-    shares = omega**2 * beam_power / (omega**2 @ beam_power)
-    independent = max(1 / (spectra.redundancy * np.sum(shares**2)), 1.5)
-    rest = np.sum(np.abs(values - explained) ** 2, axis=1) / (sites - 1) * independent / (independent - 1)
-    variance_s2 = spectra.redundancy * np.sum(omega**2 * beam_power * rest) / (2 * stiffness**2) + 1e-14
-    misfit_s = delays_s - basis @ (basis.T @ delays_s)
-    chi_squared = misfit_s @ misfit_s / variance_s2
+    curvature = np.maximum(beam_power @ omega**2, 1e-30)[:, None]
+    gains = sums[:, 0].real / np.maximum(beam_power.sum(axis=1, keepdims=True), 1e-30)
+    repeating = np.stack([gains, sums[:, 1].imag / curvature], axis=1).astype(values.dtype)
+    explained = np.stack([beam, 1j * omega * beam], axis=2) @ repeating
+    shares = omega**2 * beam_power / curvature
+    independent = np.maximum(1 / np.maximum(redundancy * np.sum(shares**2, axis=1), 1e-30), 1.5)
+    rest = squared_sum(values - explained) / (sites - 1) * (independent / (independent - 1))[:, None]
+    variance_s2 = redundancy * ((beam_power * rest) @ omega**2) / (2 * stiffness**2) + 1e-14
+    misfit_s = delays_s - (basis @ (delays_s[:, None] @ basis).mT)[..., 0]
+    chi_squared = np.sum(misfit_s**2, axis=1) / variance_s2
     # Four sites leave one residual, for which Student's t would widen the errors sevenfold. The high
     # coherence already rules out statics that large, so the widening stops at that for two residuals.
-    factor = min(variance_factor(chi_squared, sites - 3), max(1.0, scatter_variance(2 * chi_squared, 2)))
-    freedom = 2 * (independent - 1)
-    across_frequency = spectra.redundancy * np.sum((pulls @ basis) ** 2) * independent / variance_s2
-    if is_excess(across_frequency, freedom):
-        factor = max(factor, scatter_variance(across_frequency, freedom))
-    return SlownessError.from_matrix(factor * variance_s2 * (axes.T / spread_km**2) @ axes)
+    factor = np.maximum(chi_squared / (sites - 3), 1) if sites > 3 else np.ones(len(values))
+    factor = np.maximum(factor, _excess_variance(chi_squared, np.full(len(values), sites - 3.0)))
+    factor = np.minimum(factor, np.maximum(scatter_variance(2.0, 2) * chi_squared, 1))
+    pulls = np.imag((values @ basis.astype(values.dtype)) * (np.conj(beam) * omega)[..., None])
+    across_frequency = redundancy * np.sum(pulls**2, axis=(1, 2)) / stiffness**2 * independent / variance_s2
+    factor = np.maximum(factor, _excess_variance(across_frequency, 2 * (independent - 1)))
+    shape = (axes.mT / spread_km[..., None, :] ** 2) @ axes
+    return np.where(coherent, factor * variance_s2, np.nan)[:, None, None] * shape
+
+
+def squared_sum(values: Array) -> Array:
+    """Of complex values along the last axis."""
+    parts = np.ascontiguousarray(values).view(values.real.dtype)
+    return np.einsum("...i,...i->...", parts, parts)
+
+
+def _excess_variance(chi_squared: Array, freedom: Array) -> Array:
+    """`scatter_variance` where `is_excess`, and 0 elsewhere."""
+    from scipy.special import chdtrc, stdtrit
+
+    excess = (freedom > 0) & (chdtrc(np.maximum(freedom, 1e-9), chi_squared) < 0.05)
+    distinct, index = np.unique(freedom[excess], return_inverse=True)
+    variances = np.zeros(len(freedom))
+    variances[excess] = chi_squared[excess] * ((stdtrit(distinct, _WITHIN_TWO_SIGMA) / 2) ** 2 / distinct)[index]
+    return variances

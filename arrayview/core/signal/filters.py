@@ -97,3 +97,13 @@ def dominant_frequency_hz(values: Array, sampling_rate_hz: float) -> float | Non
     if not power[1:].sum() > 0:
         return None
     return float(power @ np.fft.rfftfreq(len(centred), 1 / sampling_rate_hz) / power.sum())
+
+
+def running_mean(values: Array, count: int) -> Array:
+    """The centred mean of an odd number of samples along the last axis. Gaps stay gaps, and count as zeros."""
+    from scipy.ndimage import uniform_filter1d
+
+    missing = np.isnan(values)
+    means = uniform_filter1d(np.where(missing, 0, values), count, mode="nearest")
+    means[missing] = np.nan
+    return means

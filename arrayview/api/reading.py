@@ -1,0 +1,112 @@
+"""Recordings, sites and events from files and from ObsPy."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from arrayview.api.arguments import Globs, Paths, between, texts
+from arrayview.core.alignment.moveout import Moveout
+from arrayview.core.components import Components
+from arrayview.core.earth.events import Event
+from arrayview.core.errors import InputError, listing
+from arrayview.core.geometry import Geometry
+from arrayview.core.recording import Recording
+from arrayview.core.signal.gridding import TimeGrid
+from arrayview.core.times import TimeLike, to_seconds
+from arrayview.core.types import Progress, no_progress
+from arrayview.io import streaming
+from arrayview.io.alignments import read_gather
+from arrayview.io.dataset import Dataset, Sources, open_dataset, recording_from_obspy
+from arrayview.io.demos import DEFAULT_DEMO, load_demo
+from arrayview.io.files import PathLike
+from arrayview.io.selection import Selection
+from arrayview.io.station_book import StationBook
+from arrayview.io.stations import layout, read_station_files
+
+
+def read(
+    data: Paths,
+    *,
+    stations: Paths | None = None,
+    select: Globs = (),
+    exclude: Globs = (),
+    flip: Globs = (),
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
+) -> Recording:
+    """Read waveform files or folders onto one time grid. Station files among them are used.
+
+    `select`, `exclude` and `flip` are globs on NET.STA.LOC.CHA; the default is the vertical or pressure
+    channels. What was left out, and why, is in the recording's `warnings`.
+    """
+    dataset = open_dataset(Sources(texts(data), texts(stations)))
+    return _load(dataset, Selection(texts(select), texts(exclude), texts(flip)), start, end)
+
+
+def _load(dataset: Dataset, selection: Selection, start: TimeLike | None, end: TimeLike | None) -> Recording:
+    if start is None and end is None:
+        return dataset.load(selection)
+    stretch = dataset.stretch_at(selection, to_seconds(start) if start is not None else to_seconds(end) - 1e-3)
+    return dataset.load(selection, between(start, end, stretch))
+
+
+def from_obspy(
+    stream: Any, inventory: Any = None, *, select: Globs = (), exclude: Globs = (), flip: Globs = ()
+) -> Recording:
+    """A recording from an ObsPy `Stream`, which is left unchanged.
+
+    Coordinates come from the `Inventory`, else from each trace's `stats.coordinates` or SAC header.
+    """
+    return recording_from_obspy(stream, inventory, Selection(texts(select), texts(exclude), texts(flip)))
+
+
+def read_stations(stations: Paths, *, select: Globs = (), exclude: Globs = ()) -> Geometry:
+    """The sites in station files, about their centroid."""
+    return layout(StationBook(read_station_files(texts(stations))), texts(select), texts(exclude))[0]
+
+
+def demo(name: str = DEFAULT_DEMO) -> Recording:
+    """The synthetic recording of a demo: "regional" or "teleseism"."""
+    return load_demo(name).recording
+
+
+def read_components(
+    data: Paths,
+    *,
+    stations: Paths | None = None,
+    select: Globs = (),
+    exclude: Globs = (),
+    flip: Globs = (),
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
+) -> Components:
+    """As `read`, for the sites with three components, turned to `up`, `north` and `east` by their metadata."""
+    dataset = open_dataset(Sources(texts(data), texts(stations)))
+    selection = Selection(texts(select), texts(exclude), texts(flip))
+    return components_like(dataset, _load(dataset, selection, start, end), selection.flip)
+
+
+def components_like(
+    dataset: Dataset, recording: Recording, flip: Sequence[str], progress: Progress = no_progress
+) -> Components:
+    """The three components at a recording's sites, over its time. Their `up` carries all warnings."""
+    recording, warnings = recording.live(), list(recording.warnings)
+    grid = TimeGrid(recording.start_s, recording.sampling_rate_hz, recording.samples.shape[1])
+    found = streaming.read_components(dataset, recording, grid, flip, warnings, progress)
+    if found is None:
+        cause = f"{listing(dataset.sources.data) or 'DATA'}: no site has three components (Z with N and E, or 1 and 2)."
+        raise InputError(" ".join([cause, *warnings[len(recording.warnings) :]]))
+    rows = found.rows_in(recording)
+    if lacking := [name for row, name in enumerate(recording.ids) if row not in rows]:
+        warnings.append(f"Left out for want of three components: {listing(lacking)}.")
+    return replace(found, up=replace(found.up, warnings=tuple(dict.fromkeys(warnings))))
+
+
+def read_events(data: Paths) -> tuple[Event, ...]:
+    """The events in catalogues and in the headers of waveform files, by time."""
+    return open_dataset(Sources(texts(data))).events
+
+
+def read_astack(path: PathLike, *, stations: Paths | None = None) -> tuple[Recording, Moveout]:
+    """An .aq file of astack with the first alignment that it holds, both for `align`. Coordinates are optional."""
+    return read_gather(path, None if stations is None else read(path, stations=stations))

@@ -1,0 +1,98 @@
+"""arrayview polarize: the particle motion in one window, or in many."""
+
+import argparse
+from typing import Any
+
+from arrayview import api
+from arrayview.api.polarisation import PolarisationAnalysis
+from arrayview.cli import methods, options
+from arrayview.cli.loading import refuse_overwriting_input, span_of
+from arrayview.cli.reporting import progress_bar, report, shown, slowness_json, table
+from arrayview.core.components import FRAMES, Components
+from arrayview.core.errors import InputError
+from arrayview.core.times import format_iso, format_time
+from arrayview.io.writing import motion_numbers, polarisation_numbers, write_csv
+
+_STYLES = {"backazimuth_deg": ".1f", "incidence_deg": ".1f", "rectilinearity": ".2f", "planarity": ".2f", "sites": "d"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_data(parser)
+    methods.add_steering(parser)
+    methods.add_bands(parser)
+    methods.add_wavefront(parser)
+    parser.add_argument("--step", type=options.positive, metavar="S", help="slide the window from --start to --end")
+    parser.add_argument("--frame", choices=FRAMES, default="ZRT", help="of the particle motion in --output")
+    parser.add_argument(
+        "--output", metavar="FILE.csv", help="write the beam's particle motion, or with --step the tracks"
+    )
+    options.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    refuse_overwriting_input(arguments)
+    steering, bands_hz = methods.steering_of(arguments), methods.bands_of(arguments)
+    if bands_hz and arguments.output and not arguments.step:
+        raise InputError("The particle motion is written for one band. Give --band instead of --bands.")
+    data = methods.load_data(arguments, three=True, sliding=bool(arguments.step))
+    assert isinstance(data.given, Components)
+    settings = {"slowness": steering, "zero_phase": not arguments.causal, **data.wavefront}
+    if arguments.step:
+        _sliding(
+            arguments, data, data.given, {**settings, "bands_hz": bands_hz or (arguments.band and [arguments.band])}
+        )
+        return
+    settings |= {"frame": arguments.frame, **methods.window_arguments(arguments, data.recording)}
+    analyses = []
+    for band_hz in bands_hz or [arguments.band]:
+        analyses.append(api.polarize(data.given, band_hz=band_hz, **settings))
+        first = analyses[0]
+        settings |= {"start": first.window.start_s, "length_s": first.window.length_s, "slowness": first.steering}
+    if arguments.output:
+        write_csv(arguments.output, motion_numbers(first.motion))
+    warnings = [*data.warnings, *methods.window_cautions(arguments, first.window)]
+    warnings += [f"{one.band}: {text}" if bands_hz else text for one in analyses for text in one.warnings]
+    best = max(analyses, key=lambda one: one.rectilinearity)
+    result = _json(best) | ({"bands": [_json(one) for one in analyses]} if bands_hz else {})
+    heading = [
+        ("window", f"{format_time(first.window.start_s)} + {first.window.length_s:g} s"),
+        ("steered to", f"{shown(first.steering.backazimuth_deg, '.1f')} deg, {first.steering.s_per_km:.4f} s/km"),
+    ]
+    rows = [(str(one.band), *(shown(getattr(one, key), style) for key, style in _STYLES.items())) for one in analyses]
+    report(arguments, result, warnings, table(heading), table([("band", *_STYLES), *rows]))
+
+
+def _json(analysis: PolarisationAnalysis) -> dict[str, Any]:
+    return {
+        **{key: getattr(analysis, key) for key in _STYLES},
+        "start": format_iso(analysis.window.start_s),
+        "length_s": analysis.window.length_s,
+        "band_hz": [analysis.band.low_hz, analysis.band.high_hz],
+        "steering": slowness_json(analysis.steering),
+        "channels": analysis.motion.channels,
+    }
+
+
+def _sliding(arguments: argparse.Namespace, data: methods.Data, three: Components, settings: dict[str, Any]) -> None:
+    span = span_of(arguments, data.recording.span, sliding=True)
+    with progress_bar("Sliding") as progress:
+        track = api.sliding_polarize(
+            three,
+            start=span.start_s,
+            end=span.end_s,
+            length_s=arguments.length,
+            step_s=arguments.step,
+            progress=progress,
+            **settings,
+        )
+    if arguments.output:
+        write_csv(arguments.output, polarisation_numbers(track))
+    numbers = polarisation_numbers(track)
+    windows: list[dict[str, Any]] = [dict(zip(numbers.header, row, strict=True)) for row in numbers.rows]
+    styles = {"low_hz": "g", "high_hz": "g", **_STYLES}
+    rows = [
+        (row["start"], *(shown(row[key] if row["sites"] else None, style) for key, style in styles.items()))
+        for row in windows
+    ]
+    result = {"windows": windows, "length_s": track.length_s, "steering": slowness_json(track.steering)}
+    report(arguments, result, data.warnings, table([("start", *styles), *rows]))

@@ -1,0 +1,135 @@
+"""What the beam gains over one channel: spectra against a noise window, and the SNR (Schweitzer et al. 2002, 9.4.5)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core.beams.stacker import snr_weights
+from arrayview.core.errors import InputError, listing
+from arrayview.core.estimation.analysis import MOST_MISSING
+from arrayview.core.recording import Recording
+from arrayview.core.signal.shifting import aligned
+from arrayview.core.signal.spectral import power_density
+from arrayview.core.slowness import Slowness
+from arrayview.core.spans import Window
+from arrayview.core.types import Array, frozen
+
+
+@dataclass(frozen=True, eq=False)
+class BeamSpectra:
+    """Power densities in the unit squared per Hz, of the linear beam and of each channel (rows)."""
+
+    frequencies_hz: Array
+    beam_signal: Array
+    beam_noise: Array
+    channel_signal: Array
+    channel_noise: Array
+    signal: Window
+    noise: Window
+    steering: Slowness
+    channels: tuple[str, ...]
+    unit: str
+    warnings: tuple[str, ...]
+
+    @property
+    def signal_loss_db(self) -> Array:
+        """How far the beam lies below the mean channel in the signal window."""
+        return _decibels(self.channel_signal.mean(axis=0), self.beam_signal)
+
+    @property
+    def noise_reduction_db(self) -> Array:
+        return _decibels(self.channel_noise.mean(axis=0), self.beam_noise)
+
+    @property
+    def gain_db(self) -> Array:
+        """It means something only at frequencies where the channels' signal stands above their noise."""
+        return self.noise_reduction_db - self.signal_loss_db
+
+
+@dataclass(frozen=True)
+class Gain:
+    """Ratios of rms amplitudes, with the noise's power taken out of the signal window.
+
+    An SNR is None where the signal window is no louder than the noise window. `weights` are each channel's rms in
+    the signal window over that in the noise window, for the SNR-weighted stack.
+    """
+
+    beam_snr: float | None
+    channel_snr: float | None
+    noise_reduction: float
+    weights: tuple[tuple[str, float], ...]
+    signal: Window
+    noise: Window
+    channels: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def gain(self) -> float | None:
+        return self.beam_snr / self.channel_snr if self.beam_snr and self.channel_snr else None
+
+    @property
+    def ideal_gain(self) -> float:
+        """The square root of the number of channels."""
+        return math.sqrt(len(self.channels))
+
+
+def noise_before(signal: Window, span: Window) -> Window:
+    """Up to five signal lengths of the span, which end half a length before the signal."""
+    end_s = signal.start_s - signal.length_s / 2
+    start_s = max(end_s - 5 * signal.length_s, span.start_s)
+    if end_s - start_s < signal.length_s / 2:
+        raise InputError("There is no room for a noise window before the signal. Choose one.")
+    return Window.between(start_s, end_s)
+
+
+def beam_spectra(recording: Recording, steering: Slowness, signal: Window, noise: Window) -> BeamSpectra:
+    """Of unfiltered data, as a rule. Both windows follow the wavefront; the longer is averaged in segments."""
+    loud, quiet, ids, warnings = _windows(recording, steering, signal, noise)
+    size, rate_hz = min(loud.shape[1], quiet.shape[1]), recording.sampling_rate_hz
+    densities = [power_density(rows, rate_hz, size) for rows in (loud.mean(axis=0), quiet.mean(axis=0), loud, quiet)]
+    beam_signal, beam_noise, channel_signal, channel_noise = (frozen(density[..., 1:]) for density in densities)
+    columns = frozen(np.fft.rfftfreq(size, 1 / rate_hz)[1:]), beam_signal, beam_noise, channel_signal, channel_noise
+    return BeamSpectra(*columns, signal, noise, steering, ids, recording.unit, warnings)
+
+
+def measure_gain(filtered: Recording, steering: Slowness, signal: Window, noise: Window) -> Gain:
+    """The linear beam's SNR beside the mean channel's."""
+    loud, quiet, ids, warnings = _windows(filtered, steering, signal, noise)
+    beam, channel = (
+        (np.mean(loud.mean(axis=0) ** 2), np.mean(quiet.mean(axis=0) ** 2)),
+        (np.mean(loud**2), np.mean(quiet**2)),
+    )
+    if not beam[1] > 0:
+        raise InputError("The beam is flat in the noise window.")
+    beam_snr, channel_snr = (math.sqrt(both / alone - 1) if both > alone else None for both, alone in (beam, channel))
+    if (channel_snr or 0) < 1:
+        warnings += ("On single channels the signal is weaker than the noise, so the gain is uncertain.",)
+    weights = snr_weights(ids, loud.std(axis=1), quiet.std(axis=1))
+    return Gain(beam_snr, channel_snr, math.sqrt(channel[1] / beam[1]), weights, signal, noise, ids, warnings)
+
+
+def _windows(
+    recording: Recording, steering: Slowness, signal: Window, noise: Window
+) -> tuple[Array, Array, tuple[str, ...], tuple[str, ...]]:
+    for window in (signal, noise):
+        recording.require_inside(window)
+        if recording.sample_count(window.length_s) < 8:
+            raise InputError(f"The window {window} holds fewer than 8 samples.")
+    delays_s = recording.geometry.delays_s(steering)
+    both = [aligned(recording, window, delays_s).astype(float) for window in (signal, noise)]
+    usable = np.all(
+        [(np.isnan(rows).mean(axis=1) <= MOST_MISSING) & np.nan_to_num(rows).any(axis=1) for rows in both], axis=0
+    )
+    if not usable.any():
+        raise InputError("No channel has data in both the signal window and the noise window.")
+    loud, quiet = (np.nan_to_num(rows[usable] - np.nanmean(rows[usable], axis=1, keepdims=True)) for rows in both)
+    kept, left_out = ([recording.ids[i] for i in np.flatnonzero(mask)] for mask in (usable, ~usable))
+    warnings = [f"Left out for a gap or a flat trace in a window: {listing(left_out)}."] if left_out else []
+    if signal.overlap(noise):
+        warnings.append("The noise window overlaps the signal window.")
+    return loud, quiet, tuple(kept), tuple(warnings)
+
+
+def _decibels(above: Array, below: Array) -> Array:
+    return 10 * np.log10(np.maximum(above, 1e-300)) - 10 * np.log10(np.maximum(below, 1e-300))

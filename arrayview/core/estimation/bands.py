@@ -1,0 +1,64 @@
+"""The slowness of one window in several bands at once."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from arrayview.core.components import Components
+from arrayview.core.errors import InputError
+from arrayview.core.estimation.analysis import SlownessAnalysis, analyse, reach_s
+from arrayview.core.estimation.maps import SlownessGrid, SlownessMap
+from arrayview.core.recording import Recording
+from arrayview.core.signal.filters import bandpass_around
+from arrayview.core.spans import Band, Window
+from arrayview.core.types import Progress, frozen, no_progress
+
+
+@dataclass(frozen=True, eq=False)
+class BandAnalyses:
+    """An analysis for each band, and the mean of their maps, in which side lobes fade as they move with frequency."""
+
+    analyses: tuple[SlownessAnalysis, ...]
+    map: SlownessMap
+
+    @property
+    def best(self) -> SlownessAnalysis:
+        """The band of the best quality, and among equals that of the highest relative power."""
+        return min(self.analyses, key=lambda analysis: (analysis.quality, -analysis.peak.relative_power))
+
+
+def split_band(band: Band, count: int) -> tuple[Band, ...]:
+    """Adjoining bands of equal width in octaves."""
+    corners_hz = [float(f"{hz:.3g}") for hz in np.geomspace(band.low_hz, band.high_hz, count + 1)]
+    return tuple(replace(band, low_hz=low, high_hz=high) for low, high in itertools.pairwise(corners_hz))
+
+
+def analyse_bands(
+    unfiltered: Recording,
+    window: Window,
+    bands: Sequence[Band],
+    grid: SlownessGrid,
+    method: str = "fk",
+    progress: Progress = no_progress,
+    *,
+    peaks: int = 1,
+    sources: int | None = None,
+    components: Components | None = None,
+) -> BandAnalyses:
+    """`analyse` on one grid in each band. The recording and the components are filtered here."""
+    if not bands:
+        raise InputError("No band was given.")
+    unfiltered.require_inside(window)
+    analyses = []
+    for index, band in enumerate(bands):
+        progress(index / len(bands))
+        in_band = partial(bandpass_around, band=band, window=window.padded(reach_s(unfiltered, grid.max_s_per_km)))
+        three = components and components.each(in_band)
+        analyses.append(
+            analyse(in_band(unfiltered), window, band, grid, method, peaks=peaks, sources=sources, components=three)
+        )
+    mean = np.mean([analysis.map.power for analysis in analyses], axis=0)
+    return BandAnalyses(tuple(analyses), SlownessMap(grid, frozen(mean, np.float32)))

@@ -1,0 +1,55 @@
+"""Cophase (Rost & Thomas 2002, equation 35; after Posmentier & Herrmann)."""
+
+import numpy as np
+
+from arrayview.core.estimation.climbing import Surface, climb
+from arrayview.core.estimation.fk import refining_step_s_per_km, strongest_wave
+from arrayview.core.estimation.maps import Search, SlownessGrid, SlownessMap
+from arrayview.core.estimation.spectra import Scene, Spectra, steered_spectra
+from arrayview.core.estimation.steering import steered_power
+from arrayview.core.geometry import Geometry
+from arrayview.core.slowness import Slowness
+from arrayview.core.types import Array, Progress
+
+
+def cophase_map(scene: Scene, grid: SlownessGrid, progress: Progress) -> Search:
+    """The map is 1 for a perfect wave and 0 for noise. Values below 0 are shown as 0."""
+    geometry, step = scene.recording.geometry, refining_step_s_per_km(scene, grid)
+
+    def surface_at(steering: Slowness) -> Surface:
+        return cophase_surface(steered_spectra(scene, steering), geometry)
+
+    def refine(start: Slowness) -> Slowness:
+        for _ in range(2):
+            start = climb(surface_at(start), start, step, grid.max_s_per_km)
+        return start
+
+    axis = grid.axis_s_per_km
+    values = cophase_surface(strongest_wave(scene, grid, progress), geometry)(axis, axis)
+    result = SlownessMap(grid, np.clip(values, 0, 1))
+    summits = result.summits(4) or [(Slowness(), 0.0)]
+    tops = [refine(start) for start, value in summits if value >= 0.7 * summits[0][1]]
+    peak = max(
+        tops, key=lambda top: surface_at(top)(np.array([top.east_s_per_km]), np.array([top.north_s_per_km]))[0, 0]
+    )
+    return Search(result, peak, refine)
+
+
+def cophase_surface(spectra: Spectra, geometry: Geometry) -> Surface:
+    """The sum over pairs is the product of two beams, one of the spectra and one of their phasors.
+
+    That product is a quarter of the power of their sum less that of their difference.
+    """
+    sites = len(geometry)
+    amplitudes = np.abs(spectra.values)
+    phasors = spectra.values / np.maximum(amplitudes, np.float32(1e-30))
+    values = spectra.values / np.float32(amplitudes.mean() or 1)
+
+    def surface(east: Array, north: Array) -> Array:
+        together, apart = (
+            steered_power(rows, spectra.frequencies_hz, geometry, spectra.steering, east, north)
+            for rows in (values + phasors, values - phasors)
+        )
+        return (sites * (together - apart) / (4 * len(values)) - 1) / (sites - 1)
+
+    return surface

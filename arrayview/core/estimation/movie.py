@@ -1,0 +1,59 @@
+"""The slowness map of each window of a track: the frames of an f-k movie (Rost & Thomas 2002, section 3.6)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core.components import Components
+from arrayview.core.errors import InputError
+from arrayview.core.estimation.analysis import analyse, scene_of
+from arrayview.core.estimation.fk import map_of
+from arrayview.core.estimation.maps import SlownessMap
+from arrayview.core.estimation.spectra import steered_spectra
+from arrayview.core.estimation.track import SlownessTrack
+from arrayview.core.recording import Recording
+from arrayview.core.types import Array, Progress, frozen, no_progress
+
+MAX_VALUES = 250_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Movie:
+    """`power` is frames by north by east in half precision. A window without a result has a frame of zeros."""
+
+    track: SlownessTrack
+    power: Array
+
+    def __len__(self) -> int:
+        return len(self.power)
+
+    def frame(self, index: int) -> SlownessMap:
+        return SlownessMap(self.track.grid, frozen(self.power[index], np.float32))
+
+
+def frame_of(
+    filtered: Recording, track: SlownessTrack, index: int, *, components: Components | None = None
+) -> SlownessMap:
+    """One frame, from the data that made the track. An f-k frame needs no search, so it is quick enough to scrub."""
+    peak, window, grid = track.peak(index), track.window(index), track.grid
+    if peak is None:
+        return SlownessMap(grid, frozen(np.zeros((grid.points, grid.points)), np.float32))
+    if track.method != "fk" or track.channel_counts[index] < len(track.channels):
+        return analyse(
+            filtered, window, track.band, grid, track.method, sources=track.sources, components=components
+        ).map
+    scene = scene_of(filtered, window, track.band, grid, track.method, None)
+    return map_of(scene, steered_spectra(scene, peak.slowness), grid)
+
+
+def form_movie(
+    filtered: Recording, track: SlownessTrack, progress: Progress = no_progress, *, components: Components | None = None
+) -> Movie:
+    points = track.grid.points
+    if len(track) * points**2 > MAX_VALUES:
+        raise InputError(f"A movie on this grid has {MAX_VALUES // points**2:,} frames at most. Use a longer step.")
+    power = np.empty((len(track), points, points), dtype=np.float16)
+    for index in range(len(track)):
+        progress(index / len(track))
+        power[index] = frame_of(filtered, track, index, components=components).power
+    return Movie(track, frozen(power, np.float16))

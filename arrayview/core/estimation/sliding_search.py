@@ -1,0 +1,113 @@
+"""The highest grid point of many f-k windows at once: a matrix product for each frequency."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from arrayview.core.estimation.fk import Tiling
+from arrayview.core.estimation.spectra import Transform, phase_factors, window_transform
+from arrayview.core.estimation.uncertainty import squared_sum
+from arrayview.core.geometry import Geometry
+from arrayview.core.slowness import Slowness
+from arrayview.core.spans import Band
+from arrayview.core.types import Array
+
+#: Windows and grid points in one product, so that its result stays in the processor's cache.
+_WINDOWS = 32
+_POINTS = 128
+_MOST_KEPT_BYTES = 128 * 2**20
+
+
+def cut_spectra(samples: Array, positions: Array, transform: Transform) -> Array:
+    """Windows by channels by frequencies, from whole sample numbers that are windows by channels."""
+    views = sliding_window_view(samples, len(transform.taper), axis=1)
+    return transform(views[np.arange(len(samples)), positions])
+
+
+class GridSearch:
+    """Steering tables for one array, band and window length. Threads may share it."""
+
+    def __init__(self, geometry: Geometry, rate_hz: float, band: Band, count: int, max_s_per_km: float) -> None:
+        self._geometry, self._rate_hz, self._max_s_per_km = geometry, rate_hz, max_s_per_km
+        self._transform = window_transform(count, rate_hz, band, 1.0)
+        self._tiling = Tiling.of(geometry, band.high_hz, count / rate_hz, max_s_per_km)
+        east, north = np.meshgrid(self._tiling.within, self._tiling.within)
+        points = np.column_stack([east.ravel(), north.ravel()])
+        if len(self._tiling.tiles) == 1:
+            points = points[np.hypot(*points.T) <= max_s_per_km * (1 + 1e-9)]
+        # Under a plane wave, steering to the opposite point is the conjugate, so half of them serve.
+        self._points = points[: (len(points) + 1) // 2] if geometry.is_plane else points
+        self._tables: dict[tuple[Slowness | None, int], Array] = {}
+
+    def __call__(self, samples: Array, positions: Array) -> Array:
+        """East and north slowness for the windows that start at these sample numbers. Gaps must be zeros."""
+        best, found = np.full(len(positions), -1.0), np.zeros((len(positions), 2))
+        for _, _, middle in self._tiling.tiles:
+            spectra = self._spectra(samples, positions, middle)
+            centre = np.array([middle.east_s_per_km, middle.north_s_per_km])
+            for first in range(0, len(self._points), _POINTS):
+                offsets = self._points[first : first + _POINTS]
+                points = centre + (np.concatenate([offsets, -offsets]) if self._geometry.is_plane else offsets)
+                outside = np.hypot(*points.T) > self._max_s_per_km * (1 + 1e-9)
+                if outside.all():
+                    continue
+                power = self._power(spectra, self._table(middle, first))
+                power[:, outside] = -1
+                top = power.argmax(axis=1)
+                highest = power[np.arange(len(top)), top]
+                higher = highest > best
+                best[higher], found[higher] = highest[higher], points[top[higher]]
+        return found
+
+    def _spectra(self, samples: Array, positions: Array, middle: Slowness) -> Array:
+        """Frequencies by windows by channels, of equal power in each window and in phase for a tile's middle."""
+        shifts = self._geometry.delays_s(middle) * self._rate_hz
+        whole = np.rint(shifts)
+        values = cut_spectra(
+            samples, np.rint(positions[:, None]).astype(np.intp) + whole.astype(np.intp), self._transform
+        )
+        values = np.multiply(
+            values.transpose(2, 0, 1),
+            phase_factors(self._transform.frequencies_hz, (shifts - whole) / self._rate_hz)[:, None],
+            order="C",
+        )
+        values *= (1 / np.sqrt(np.maximum(squared_sum(values).sum(axis=0), np.float32(1e-30))))[:, None]
+        return np.stack([values.real, values.imag], axis=2) if self._geometry.is_plane else values
+
+    def _table(self, middle: Slowness, first: int) -> Array:
+        geometry = self._geometry
+        key = None if geometry.is_plane else middle, first
+        if (table := self._tables.get(key)) is not None:
+            return table
+        east, north = self._points[first : first + _POINTS].T
+        if geometry.is_plane:
+            factors = phase_factors(self._transform.frequencies_hz, geometry.delay_table_s(east, north).T)
+            table = np.stack([factors.real, factors.imag])
+        else:
+            delays_s = geometry.delay_table_s(middle.east_s_per_km + east, middle.north_s_per_km + north)
+            table = phase_factors(self._transform.frequencies_hz, (delays_s - geometry.delays_s(middle)).T)
+        if (len(self._tables) + 1) * table.nbytes <= _MOST_KEPT_BYTES:
+            self._tables[key] = table
+        return table
+
+    def _power(self, spectra: Array, table: Array) -> Array:
+        summed = _mirrored_power if self._geometry.is_plane else _plain_power
+        return np.concatenate(
+            [summed(spectra[:, at : at + _WINDOWS], table) for at in range(0, spectra.shape[1], _WINDOWS)]
+        )
+
+
+def _plain_power(spectra: Array, table: Array) -> Array:
+    beams = (spectra @ table).view(np.float32)
+    squares = np.einsum("fwp,fwp->wp", beams, beams)
+    return squares[:, ::2] + squares[:, 1::2]
+
+
+def _mirrored_power(spectra: Array, table: Array) -> Array:
+    """At the table's points and then at their opposites, from real products with its cosines and sines."""
+    frequencies, windows, _, channels = spectra.shape
+    beams = (spectra.reshape(frequencies, 2 * windows, channels) @ table).reshape(2, frequencies, windows, 2, -1)
+    flat = beams.reshape(2 * frequencies, -1)
+    even = np.einsum("fi,fi->i", flat, flat).reshape(windows, 2, -1).sum(axis=1)
+    crossed = np.einsum("fwcp,fwcp->wcp", beams[0], beams[1][:, :, ::-1])
+    odd = 2 * (crossed[:, 1] - crossed[:, 0])
+    return np.concatenate([even + odd, even - odd], axis=1)
