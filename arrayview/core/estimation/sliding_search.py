@@ -20,7 +20,7 @@ _MOST_KEPT_BYTES = 128 * 2**20
 def cut_spectra(samples: Array, positions: Array, transform: Transform) -> Array:
     """Windows by channels by frequencies, from whole sample numbers that are windows by channels."""
     views = sliding_window_view(samples, len(transform.taper), axis=1)
-    return transform(views[np.arange(len(samples)), positions])
+    return transform.of_many(views[np.arange(len(samples)), positions])
 
 
 class GridSearch:

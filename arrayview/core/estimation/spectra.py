@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from arrayview.core.types import Array
 
 #: The share of a window that is tapered, both ends together.
 TAPERED = 0.2
+_LONGEST_PRODUCT = 1024
+_MOST_PRODUCT_FREQUENCIES = 64
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,17 @@ class Transform:
         from scipy import fft
 
         return fft.rfft(rows * self.taper, self.size)[..., self.in_band]
+
+    def of_many(self, rows: Array) -> Array:
+        """The same. For thousands of short windows one matrix product is quicker than their FFTs."""
+        count = len(self.taper)
+        if count > _LONGEST_PRODUCT or len(self.frequencies_hz) > _MOST_PRODUCT_FREQUENCIES:
+            return self(rows)
+        return (rows.reshape(-1, count) @ self._matrix).view(np.complex64).reshape(*rows.shape[:-1], -1)
+
+    @cached_property
+    def _matrix(self) -> Array:
+        return np.ascontiguousarray(self(np.eye(len(self.taper), dtype=np.float32))).view(np.float32)
 
     @property
     def redundancy(self) -> float:
