@@ -7,19 +7,24 @@ from glob import escape
 from pathlib import Path
 
 from arrayview.cli.reporting import progress_bar
-from arrayview.core.errors import InputError
+from arrayview.core import defaults
+from arrayview.core.errors import InputError, at_most
 from arrayview.core.geometry import Geometry
+from arrayview.core.quality.findings import Finding, check_channels, telling_window, with_flags
 from arrayview.core.recording import Recording
 from arrayview.core.spans import Band, Window
-from arrayview.io.dataset import Dataset, Sources, open_dataset
+from arrayview.io.dataset import Dataset, Sources, only_part, open_dataset
 from arrayview.io.demos import load_demo
 from arrayview.io.files import File, walk
-from arrayview.io.selection import Selection
+from arrayview.io.selection import Selection, component
+from arrayview.io.station_columns import UnclearColumns
 from arrayview.io.stations import layout
 from arrayview.project.project import Project, is_project_file
 
 #: Read this much either side of a window, for moveout and for the default bands to settle.
 _MARGIN_S = 600.0
+#: A span of more periods than this holds more than one wave, and is not checked as a whole.
+_MOST_PERIODS = 150
 
 
 @dataclass(frozen=True)
@@ -33,13 +38,19 @@ class Input:
 
 
 def sources_of(arguments: argparse.Namespace) -> Sources:
-    columns = tuple(arguments.columns.split(",")) if arguments.columns else ()
+    columns = tuple(name.strip() for name in arguments.columns.split(",")) if arguments.columns else ()
     data, events = getattr(arguments, "data", ()), getattr(arguments, "events", ())
     return Sources(tuple(data), tuple(arguments.stations), tuple(events), columns)
 
 
 def selection_of(arguments: argparse.Namespace) -> Selection:
-    return Selection(tuple(arguments.select), tuple(arguments.exclude), tuple(getattr(arguments, "flip", ())))
+    return Selection(
+        tuple(arguments.select),
+        tuple(arguments.exclude),
+        tuple(getattr(arguments, "flip", ())),
+        shifts_s=tuple(getattr(arguments, "shift", ())),
+        response=getattr(arguments, "response", None) or "",
+    )
 
 
 def band_of(arguments: argparse.Namespace) -> Band | None:
@@ -54,7 +65,11 @@ def open_input(arguments: argparse.Namespace) -> Input:
             sources = project.sources.joined(replace(sources, data=()))
             own, off = project.selection, tuple(map(escape, project.setting("off", ())))
             selection = Selection(
-                selection.select or own.select, own.exclude + off + selection.exclude, own.flip + selection.flip
+                selection.select or own.select,
+                own.exclude + off + selection.exclude,
+                own.flip + selection.flip,
+                shifts_s=own.shifts_s + selection.shifts_s,
+                response=selection.response or own.response,
             )
             demo, flipped = project.setting("demo"), project.setting("flipped", ())
     with progress_bar("Reading") as progress:
@@ -75,20 +90,84 @@ def span_of(arguments: argparse.Namespace, whole: Window, *, sliding: bool = Fal
     return Window.between(start_s, end_s)
 
 
-def load(arguments: argparse.Namespace, given: Input | None = None, *, sliding: bool = False) -> Recording:
-    """As much of the data as the times in the arguments need."""
+def load(
+    arguments: argparse.Namespace, given: Input | None = None, *, sliding: bool = False, most_samples: int | None = None
+) -> Recording:
+    """As much of the data as the times in the arguments need, with faulty channels flagged and named in its warnings.
+
+    Where the arguments leave the start or the end open, no more than `most_samples` are read.
+    """
     given = given or open_input(arguments)
+    band = band_of(arguments)
     if given.demo:
         recording = load_demo(given.demo).recording
         return recording.select(*map(escape, given.selection.choose(recording.ids, []))).flipped(given.flipped)
-    time_s = arguments.start if arguments.start is not None else arguments.end
-    window = None
-    if time_s is not None:
-        window = span_of(arguments, given.dataset.stretch_at(given.selection, time_s), sliding=sliding)
-    band = band_of(arguments)
+    window, warnings = _wanted(arguments, given, sliding, most_samples)
+    margin_s = min(_MARGIN_S, given.dataset.part_length_s(given.selection) / 4) + (band.settling_s if band else 0)
     with progress_bar("Loading") as progress:
-        recording = given.dataset.load(given.selection, window, _MARGIN_S + (band.settling_s if band else 0), progress)
-    return recording.flipped(given.flipped)
+        recording = given.dataset.load(given.selection, window, margin_s, progress)
+    recording = replace(recording, warnings=(*warnings, *recording.warnings)).flipped(given.flipped)
+    if len(set(map(component, recording.ids))) > 1:
+        return recording
+    return _checked(recording, arguments, window, sliding)
+
+
+def _wanted(
+    arguments: argparse.Namespace, given: Input, sliding: bool, most_samples: int | None
+) -> tuple[Window, list[str]]:
+    dataset, selection = given.dataset, given.selection
+    warnings: list[str] = []
+    if (time_s := arguments.start if arguments.start is not None else arguments.end) is None:
+        stretch = dataset.first_stretch(selection, warnings)
+    else:
+        stretch = dataset.stretch_at(selection, time_s)
+    # Without a time, a length alone is laid on the strongest signal, wherever that is.
+    window = stretch if time_s is None else span_of(arguments, stretch, sliding=sliding)
+    is_closed = None not in (arguments.start, arguments.end) or (
+        time_s is not None and arguments.length and not sliding
+    )
+    most_s = dataset.part_length_s(selection, most_samples)
+    if not is_closed and _starts_one_window(arguments, sliding):
+        window = Window(window.start_s, min(window.length_s, _MARGIN_S, most_s))
+    elif not is_closed and most_s < min(window.length_s, stretch.length_s):
+        start_s = window.end_s - most_s if arguments.end is not None else window.start_s
+        window = Window(start_s, most_s)
+        warnings.append(only_part(stretch, window))
+    return window, warnings
+
+
+def _starts_one_window(arguments: argparse.Namespace, sliding: bool) -> bool:
+    """A command that can slide, and does not, analyses one window of the default length from its start."""
+    return hasattr(arguments, "step") and not sliding and arguments.start is not None
+
+
+def _checked(recording: Recording, arguments: argparse.Namespace, span: Window, sliding: bool) -> Recording:
+    """Look for faults in the window that is to be analysed, or else where the signal is strongest."""
+    exact = not sliding and arguments.start is not None and (arguments.length or arguments.end is not None)
+    try:
+        band = band_of(arguments) or defaults.default_band(recording.live())
+        if not exact and _starts_one_window(arguments, sliding):
+            exact, span = True, Window(span.start_s, defaults.default_length_s(band, recording.is_pressure))
+        window = (
+            span if exact and span.length_s * band.low_hz <= _MOST_PERIODS else telling_window(recording, span, band)
+        )
+        findings = check_channels(recording, window, band, getattr(arguments, "max_slowness", None))
+    except InputError:
+        return recording  # If the cause matters to the command, the command will name it.
+    if not exact:
+        findings = [finding for finding in findings if finding.kind != "dead"]
+    sentences = [f"{finding.sentence} {_advice(finding)}".strip() for finding in findings]
+    return replace(with_flags(recording, findings), warnings=(*recording.warnings, *at_most(sentences, 30)))
+
+
+def _advice(finding: Finding) -> str:
+    name = escape(finding.channel_id)
+    return {
+        "switch off": "" if finding.kind == "dead" else f"Leave it out with --exclude '{name}'.",
+        "flip": f"Turn it over with --flip '{name}'.",
+        "shift": f"Correct it with --shift '{name}={finding.shift_s:.3f}'.",
+        "common response": "Even this out with --response common.",
+    }[finding.remedy]
 
 
 def load_layout(arguments: argparse.Namespace, given: Input) -> tuple[Geometry, list[str]]:
@@ -112,6 +191,6 @@ def refuse_overwriting_input(arguments: argparse.Namespace) -> None:
 def _is_source(file: File) -> bool:
     try:
         dataset = open_dataset(Sources((file.name,)))
-    except InputError:
-        return False
+    except InputError as error:
+        return isinstance(error, UnclearColumns)
     return bool(dataset.book or dataset.events) or any(".BEAM." not in extent.channel_id for extent in dataset.extents)

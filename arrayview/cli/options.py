@@ -5,6 +5,7 @@ import math
 
 from arrayview.core.beams.stacks import STACKS
 from arrayview.core.errors import InputError
+from arrayview.core.quality.responses import RESPONSES
 from arrayview.core.recording import Recording
 from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.times import parse_time
@@ -29,6 +30,13 @@ def positive(text: str) -> float:
     return value
 
 
+def shift(text: str) -> tuple[str, float]:
+    glob, _, seconds = text.rpartition("=")
+    if not glob:
+        raise argparse.ArgumentTypeError(f"write GLOB=SECONDS, not {text}")
+    return glob, number(seconds)
+
+
 def add_stations(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--stations", action="append", default=[], metavar="FILE", help="coordinates: a file or a folder")
@@ -42,6 +50,8 @@ def add_data(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     add("data", nargs="+" if required else "*", metavar="DATA", help="waveform files or folders, or a project")
     add_stations(parser)
     add("--flip", action="append", default=[], metavar="GLOB", help="reverse the polarity of these channels")
+    add("--shift", action="append", default=[], type=shift, metavar="GLOB=S", help="add seconds to their times")
+    add("--response", choices=[name for name in RESPONSES if name], help="remove responses, or simulate one")
     add("--events", action="append", default=[], metavar="FILE", help="a catalogue")
     add("--start", type=time, metavar="TIME", help="ISO 8601, UTC unless it gives an offset")
     add("--length", type=positive, metavar="S", help="in seconds")

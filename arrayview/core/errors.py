@@ -20,3 +20,8 @@ def listing(names: "list[str] | tuple[str, ...]", most: int = 12) -> str:
     """Names for a message, cut short where there are many."""
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
+
+
+def at_most(warnings: list[str], most: int = 12) -> list[str]:
+    """Warnings of one sort, cut short where there are many."""
+    return warnings if len(warnings) <= most else [*warnings[:most], f"There are {len(warnings) - most} more like it."]

@@ -7,7 +7,7 @@ import numpy as np
 from arrayview.core.types import Array
 
 #: How often a unit is differentiated from displacement.
-_DERIVATIVES = {"nm": 0, "nm/s": 1, "nm/s²": 2}
+DERIVATIVES = {"nm": 0, "nm/s": 1, "nm/s²": 2}
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,6 @@ def ground_amplitude(amplitude: float, frequency_hz: float, unit: str, instrumen
     if unit == "counts":
         return amplitude, unit
     amplitude /= max(float(np.abs(instrument.shape(np.array([frequency_hz]))[0])), 1e-6)
-    if unit not in _DERIVATIVES:
+    if unit not in DERIVATIVES:
         return amplitude, unit
-    return amplitude / (2 * np.pi * frequency_hz) ** _DERIVATIVES[unit], "nm"
+    return amplitude / (2 * np.pi * frequency_hz) ** DERIVATIVES[unit], "nm"

@@ -15,10 +15,13 @@ from arrayview.core.instrument import Instrument
 from arrayview.core.spans import Window
 from arrayview.core.types import Array, frozen
 
+#: The flags that say what was done to a channel, not what is wrong with it.
+NOTES = frozenset({"resampled", "flipped", "shifted"})
+
 
 @dataclass(frozen=True)
 class Channel:
-    """`id` is NET.STA.LOC.CHA. Flags are single words, such as "dead", "clipped" or "gaps"."""
+    """`id` is NET.STA.LOC.CHA. Flags are single words: faults such as "dead", "clipped" or "gaps", or `NOTES`."""
 
     id: str
     flags: tuple[str, ...] = ()
@@ -37,6 +40,8 @@ def is_pressure(channel_id: str) -> bool:
 
 def matches(channel_id: str, patterns: Collection[str]) -> bool:
     """Whether a glob fits NET.STA.LOC.CHA, in any letter case. A glob without dots may name the station."""
+    if not patterns:
+        return False
     name = channel_id.upper()
     station = name.split(".")[1] if "." in name else name
     return any(

@@ -10,12 +10,25 @@ from arrayview.core.errors import InputError
 TimeLike = Any
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_CLOCK = r"(?:[T_:,\s-]\s*(\d{1,2})[:.](\d\d)(?:[:.](\d\d?(?:[.,]\d*)?))?)?"
-_ZONE = r"\s*(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?"
-_CALENDAR = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)" + _CLOCK + _ZONE, re.IGNORECASE)
-_DAY_OF_YEAR = re.compile(r"(\d{4})[-/.:, ](\d{3})" + _CLOCK + _ZONE, re.IGNORECASE)
-_DAY_FIRST = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})" + _CLOCK + _ZONE, re.IGNORECASE)
-_MONTH_NAME = re.compile(r"(\d\d?)[- ]([a-z]{3})[a-z]*[- ](\d{4})" + _CLOCK + _ZONE, re.IGNORECASE)
+_CLOCK = (
+    r"(?:(?:T|[_:,\s-]\s*)(?P<hour>\d\d?)[:. ](?P<minute>\d\d)(?:[:. ](?P<second>\d\d?(?:[.,]\d*)?))?"
+    r"|[T_\s.-]?(?P<packed>\d{6}(?:[.,]\d*)?))?"
+    r"\s*(?P<half>[AP]M)?\s*(?:Z|UTC?|GMT)?\s*(?P<zone>[+-]\d\d(?::?\d\d)?)?"
+)
+_YEAR, _NAME = r"(?P<year>\d{4})", r"(?P<name>[a-z]{3})[a-z]*\.?"
+_DATES = tuple(
+    re.compile(date + _CLOCK, re.IGNORECASE | re.ASCII)
+    for date in (
+        _YEAR + r"[-/. ](?P<month>\d\d?)[-/. ](?P<day>\d\d?)(?!\d)",
+        _YEAR + r"[-/.:,_ ]?(?P<ordinal>\d{3})(?!\d)",
+        _YEAR + r"(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<day>\d\d?)\.(?P<month>\d\d?)\." + _YEAR,
+        r"(?P<day>\d\d?)[-/ ]?" + _NAME + "[-/ ]?" + _YEAR,
+        _NAME + r" (?P<day>\d\d?),? " + _YEAR,
+        _YEAR + "[-/ ]" + _NAME + r"[-/ ](?P<day>\d\d?)(?!\d)",
+        r"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/]" + _YEAR,
+    )
+)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
@@ -28,39 +41,61 @@ def to_seconds(time: TimeLike) -> float:
     return float(time)
 
 
-def parse_time(text: str) -> float:
+def parse_time(text: str, day_first: bool | None = None) -> float:
     """Read ISO 8601 and its everyday relatives, day of year included.
 
-    Day and month with slashes (01/02/2024) are refused, as their order differs between countries.
+    The order of day and month in 01/02/2024 differs between countries, so it is refused without `day_first`.
     """
-    text = text.strip()
+    text = " ".join(text.split())
     try:
-        day, match = _parse_date(text)
+        match = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
         if match is None:
-            return to_seconds(day)
-        hour, minute, second, zone = match.groups()[-4:]
-        seconds = float((second or "0").replace(",", "."))
-        if seconds >= 61:
-            raise ValueError(text)
-        clock = day.replace(hour=int(hour or 0), minute=int(minute or 0))
-        return to_seconds(clock) + seconds - _zone_offset_s(zone)
+            return to_seconds(datetime.fromisoformat(text))
+        parts = match.groupdict()
+        if "first" in parts:
+            first, other = parts["first"], parts["other"]
+            day_first = day_comes_first(text) if day_first is None else day_first
+            if day_first is None and int(first) != int(other):
+                raise InputError(f"'{text}' is not a time: day and month cannot be told apart. Put the year first.")
+            parts["day"], parts["month"] = (first, other) if day_first else (other, first)
+        return to_seconds(_date(parts)) + _clock_s(parts) - _zone_offset_s(parts["zone"])
+    except InputError:
+        raise
     except (ValueError, OverflowError):
         raise InputError(f"'{text}' is not a time. Write it like 1991-12-17T06:49:53.3.") from None
 
 
-def _parse_date(text: str) -> tuple[datetime, re.Match[str] | None]:
-    if match := _CALENDAR.fullmatch(text):
-        return datetime(int(match[1]), int(match[2]), int(match[3])), match
-    if match := _DAY_OF_YEAR.fullmatch(text):
-        day = datetime(int(match[1]), 1, 1) + timedelta(days=int(match[2]) - 1)
-        if day.year != int(match[1]):
-            raise ValueError(text)
-        return day, match
-    if match := _DAY_FIRST.fullmatch(text):
-        return datetime(int(match[3]), int(match[2]), int(match[1])), match
-    if match := _MONTH_NAME.fullmatch(text):
-        return datetime(int(match[3]), _MONTHS.index(match[2].lower()) + 1, int(match[1])), match
-    return datetime.fromisoformat(text), None
+def day_comes_first(text: str) -> bool | None:
+    """What a date such as 14/03/2020 shows of its order, if anything."""
+    match = re.match(r"\s*(\d\d?)[-/](\d\d?)[-/]\d{4}", text, re.ASCII)
+    return int(match[1]) > 12 if match and max(int(match[1]), int(match[2])) > 12 else None
+
+
+def _date(parts: dict[str, Any]) -> datetime:
+    year = int(parts["year"])
+    if "ordinal" not in parts:
+        month = _MONTHS.index(parts["name"].lower()) + 1 if "name" in parts else int(parts["month"])
+        return datetime(year, month, int(parts["day"]))
+    day = datetime(year, 1, 1) + timedelta(days=int(parts["ordinal"]) - 1)
+    if day.year != year:
+        raise ValueError(parts["ordinal"])
+    return day
+
+
+def _clock_s(parts: dict[str, Any]) -> float:
+    packed = parts["packed"]
+    clock = (packed[:2], packed[2:4], packed[4:]) if packed else (parts["hour"], parts["minute"], parts["second"])
+    hour, minute, second = (float((part or "0").replace(",", ".")) for part in clock)
+    if parts["half"]:
+        if not 1 <= hour <= 12:
+            raise ValueError(clock)
+        hour = hour % 12 + 12 * (parts["half"].upper() == "PM")
+    if (hour, minute, second) > (24, 0, 0) or minute > 59 or second >= 61:
+        raise ValueError(clock)
+    # An offset with no clock before it is more likely a mistyped hour.
+    if parts["zone"] and clock[0] is None:
+        raise ValueError(parts["zone"])
+    return 3600 * hour + 60 * minute + second
 
 
 def _zone_offset_s(zone: str | None) -> int:

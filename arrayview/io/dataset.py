@@ -2,33 +2,35 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from arrayview.core.earth.events import Event
-from arrayview.core.errors import InputError, listing
-from arrayview.core.recording import Recording
+from arrayview.core.errors import InputError, at_most, listing
+from arrayview.core.geometry import Site
+from arrayview.core.recording import Recording, is_pressure
 from arrayview.core.signal.gridding import Piece, choose_grid, common_rate_hz
 from arrayview.core.spans import Window
-from arrayview.core.types import Progress, no_progress
-from arrayview.io.assembly import assemble, check_size, locate
-from arrayview.io.catalogues import read_event_file, read_event_files
-from arrayview.io.files import File, Kind, walk
-from arrayview.io.selection import Selection, channel_code
+from arrayview.core.types import Array, Progress, no_progress
+from arrayview.io.assembly import NoCoordinates, assemble, check_size, locate, reach_s
+from arrayview.io.choices import Choice, list_choices, require_one_array
+from arrayview.io.selection import PRESSURE, VERTICAL, Selection, channel_code, component
 from arrayview.io.station_book import Entry, StationBook
-from arrayview.io.stations import inventory_entries, read_station_file, read_station_files
-from arrayview.io.tables import NoHeader
-from arrayview.io.waveforms import Extent, NotWaveforms, header_entries, read_pieces, scan_file, stream_pieces
+from arrayview.io.station_columns import UnclearColumns
+from arrayview.io.stations import inventory_entries
+from arrayview.io.survey import survey
+from arrayview.io.timeline import Timeline, by_channel
+from arrayview.io.waveforms import Extent, header_entries, read_pieces, stream_pieces
 
-#: A pause in all channels longer than this parts one recording from the next.
-PAUSE_S = 900.0
-_WAVEFORM_SUFFIXES = (".mseed", ".miniseed", ".ms", ".seed", ".sac", ".gse", ".segy", ".sgy", ".wfdisc")
+#: As many samples as are read when nobody says how much to read.
+PART_SAMPLES = 200_000_000
 
 
 @dataclass(frozen=True)
 class Sources:
-    """The paths a user named. `columns` names those of station tables that have no header."""
+    """The paths a user named. `columns` names those of a station table whose own header is missing or unclear."""
 
     data: tuple[str, ...] = ()
     stations: tuple[str, ...] = ()
@@ -61,32 +63,60 @@ class Sources:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """`unclear` holds the tables found in folders that may be stations, if only their columns were known."""
+
     sources: Sources
     extents: tuple[Extent, ...]
     book: StationBook
     events: tuple[Event, ...]
     warnings: tuple[str, ...]
+    unclear: tuple[UnclearColumns, ...] = ()
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        return Timeline(self.extents)
 
     def channel_codes(self) -> list[str]:
         """The kinds of channel, such as BHZ, the most frequent first."""
-        counts = Counter(map(channel_code, {extent.channel_id for extent in self.extents}))
+        counts = Counter(map(channel_code, self._timeline.ids))
         return sorted(counts, key=lambda code: (-counts[code], code))
+
+    def _chosen(self, selection: Selection) -> list[str]:
+        self.require_waveforms()
+        return selection.choose(self._timeline.ids, [])
 
     def stretches(self, selection: Selection) -> list[Window]:
         """The separate recordings in the files, such as one for each event."""
-        ids = set(selection.choose({extent.channel_id for extent in self.require_waveforms()}, []))
-        spans: list[list[float]] = []
-        for extent in sorted((e for e in self.extents if e.channel_id in ids), key=lambda e: e.start_s):
-            end_s = extent.end_s + 1 / extent.sampling_rate_hz
-            if spans and extent.start_s - spans[-1][1] <= PAUSE_S:
-                spans[-1][1] = max(spans[-1][1], end_s)
-            else:
-                spans.append([extent.start_s, end_s])
-        return [Window.between(start_s, end_s) for start_s, end_s in spans]
+        # A site may have changed its channel code over the years, so other codes at a like rate count too.
+        chosen, rates_hz = self._chosen(selection), self._timeline.rates_hz
+        kinds, least_hz = set(map(component, chosen)), min(rates_hz[name] for name in chosen) / 5
+        allowed = filter(selection.allows, self._timeline.ids)
+        return self._timeline.stretches([n for n in allowed if component(n) in kinds and rates_hz[n] >= least_hz])
+
+    def first_stretch(self, selection: Selection, warnings: list[str]) -> Window:
+        stretches = self.stretches(selection)
+        if len(stretches) > 1:
+            warnings.append(f"The files hold {len(stretches)} recordings ({_spans(stretches)}). The first is used.")
+        return stretches[0]
 
     def stretch_at(self, selection: Selection, time_s: float) -> Window:
         """The recording that holds a time, or else the nearest one."""
         return min(self.stretches(selection), key=lambda span: max(span.start_s - time_s, time_s - span.end_s))
+
+    def part_at(self, selection: Selection, time_s: float, most_samples: int | None = None) -> Window:
+        """`stretch_at`, or where that holds too many samples to load, a part of it that is centred on the time."""
+        stretch = self.stretch_at(selection, time_s)
+        length_s = self.part_length_s(selection, most_samples)
+        return stretch if stretch.length_s <= length_s else Window(time_s - length_s / 2, length_s).kept_inside(stretch)
+
+    def part_length_s(self, selection: Selection, most_samples: int | None = None) -> float:
+        """How long a time of the chosen channels holds this many samples."""
+        rates_hz = [self._timeline.rates_hz[name] for name in self._chosen(selection)]
+        return (most_samples or PART_SAMPLES) / max(len(rates_hz) * common_rate_hz(rates_hz), sum(rates_hz))
+
+    def coverage(self, selection: Selection, window: Window, bins: int) -> dict[str, Array]:
+        """For each chosen channel, the share of each of `bins` equal parts of a window in which it has data."""
+        return {name: self._timeline.coverage(name, window, bins) for name in self._chosen(selection)}
 
     def load(
         self,
@@ -95,53 +125,88 @@ class Dataset:
         margin_s: float = 0.0,
         progress: Progress = no_progress,
     ) -> Recording:
-        """The samples of a window and a margin around it; without a window, the first recording."""
+        """The samples of a window and a margin around it; without a window, the first recording or its first part."""
         warnings = list(self.warnings)
         within = self._within(selection, window, margin_s, warnings)
         entries = self.entries(selection, within, warnings)
-        check_size(
-            len(entries),
-            within.length_s * common_rate_hz([e.sampling_rate_hz for e in self.extents_in(within, entries)]),
-        )
-        pieces = self.pieces(entries, within, warnings, lambda done: progress(0.8 * done))
+        extents = by_channel(self.extents_in(within, entries))
+        rate_hz = common_rate_hz([own[0].sampling_rate_hz for own in extents.values()])
+        check_size(len(entries), within.length_s * rate_hz)
+        check_size(1, within.length_s * sum(own[0].sampling_rate_hz for own in extents.values()))
+        span = within.padded(reach_s(selection, entries, rate_hz))
+        pieces = self.pieces(entries, span, warnings, lambda done: progress(0.8 * done))
         if not pieces:
             raise InputError(" ".join([f"There are no samples from {within}.", *warnings]))
         entries = {name: entry for name, entry in entries.items() if name in pieces}
         grid = choose_grid([pieces[name] for name in entries], within)
-        return assemble(pieces, entries, selection.flip, warnings, grid, lambda done: progress(0.8 + 0.2 * done))
+        return assemble(pieces, entries, selection, warnings, grid, lambda done: progress(0.8 + 0.2 * done))
 
     def extents_in(self, window: Window, ids: Collection[str] | None = None) -> list[Extent]:
-        return [
-            extent
-            for extent in self.extents
-            if extent.start_s <= window.end_s
-            and extent.end_s >= window.start_s
-            and (ids is None or extent.channel_id in ids)
-        ]
+        return [extent for extent in self._timeline.within(window) if ids is None or extent.channel_id in ids]
 
     def entries(self, selection: Selection, window: Window, warnings: list[str]) -> dict[str, Entry]:
-        """The chosen channels that have data in a window and coordinates, with their metadata."""
-        times_s = {
-            extent.channel_id: (extent.start_s + extent.end_s) / 2 for extent in reversed(self.extents_in(window))
-        }
-        if not times_s:
+        """The chosen channels that have data in a window and coordinates, with their metadata.
+
+        Raises `SeveralArrays` if they cannot be one array and the selection has not chosen.
+        """
+        extents = by_channel(self.extents_in(window))
+        if not extents:
             raise InputError(f"No channel has data from {window}.")
-        return locate({name: times_s[name] for name in selection.choose(times_s, warnings)}, self.book, warnings)
+        entries = self._located(selection.choose(extents, warnings), extents, window, warnings)
+        require_one_array(selection, entries, self._placed(selection, window), warnings)
+        return entries
+
+    def choices(self, selection: Selection, window: Window) -> list[Choice]:
+        """The arrays and kinds of instrument with data in a window; nothing if there is only one."""
+        return list_choices(selection, self._placed(replace(selection, select=()), window))
+
+    def _placed(self, selection: Selection, window: Window) -> dict[str, Site]:
+        """Every vertical or pressure channel that the globs allow and that has a position."""
+        extents = by_channel(self.extents_in(window))
+        ids = [name for name in extents if selection.allows(name) and component(name) in (VERTICAL, PRESSURE)]
+        found = {name: self.book.find(name, _time_s(extents[name], window)).entry for name in sorted(ids)}
+        return {name: entry.site for name, entry in found.items() if entry}
+
+    def _located(
+        self, ids: Sequence[str], extents: Mapping[str, Sequence[Extent]], window: Window, warnings: list[str]
+    ) -> dict[str, Entry]:
+        check_size(len(ids), 0)
+        times_s = {name: _time_s(extents[name], window) for name in ids}
+        try:
+            entries = locate(times_s, self.book, warnings)
+        except NoCoordinates:
+            for unclear in self._unclear_about(ids):
+                raise UnclearColumns(unclear.cause, unclear.file, unclear.text) from None
+            raise
+        warnings += [f"{unclear} It was left out." for unclear in self._unclear_about(set(ids) - set(entries))]
+        changed = [
+            name
+            for name, entry in entries.items()
+            if entry.end_s < (end_s := min(extents[name][-1].end_s, window.end_s) - 1)
+            and (later := self.book.find(name, end_s).entry)
+            and (later.site, later.counts_per_unit or entry.counts_per_unit) != (entry.site, entry.counts_per_unit)
+        ]
+        if changed:
+            warnings.append(f"Position or gain changes in this time, and the earlier is used: {listing(changed)}.")
+        return {name: _with_header_gain(name, entry, extents[name][0]) for name, entry in entries.items()}
+
+    def _unclear_about(self, ids: Collection[str]) -> list[UnclearColumns]:
+        stations = {name.split(".")[1].upper() for name in ids}
+        return [unclear for unclear in self.unclear if stations and unclear.names_any(stations)]
 
     def pieces(
         self, ids: Collection[str], window: Window, warnings: list[str], progress: Progress = no_progress
     ) -> dict[str, list[Piece]]:
-        extents = self.extents_in(window, ids)
-        files = list(dict.fromkeys((extent.file, extent.format) for extent in extents))
         # The shifter and its anti-alias filter need samples either side of those they make.
-        edge_s = 48 / min((extent.sampling_rate_hz for extent in extents), default=1.0)
+        rates_hz = [self._timeline.rates_hz[name] for name in ids if name in self._timeline.rates_hz]
+        window = window.padded(48 / min(rates_hz, default=1.0))
+        files = list(dict.fromkeys((extent.file, extent.format) for extent in self.extents_in(window, ids)))
         pieces: dict[str, list[Piece]] = {}
         for index, (file, format) in enumerate(files):
             progress(index / len(files))
             try:
-                for name, piece in read_pieces(file, format, window.padded(edge_s), warnings):
-                    if name in ids:
-                        pieces.setdefault(name, []).append(piece)
+                for name, piece in read_pieces(file, format, window, ids, warnings):
+                    pieces.setdefault(name, []).append(piece)
             except InputError as error:
                 if file.named or len(files) == 1:
                     raise
@@ -149,91 +214,62 @@ class Dataset:
         return pieces
 
     def _within(self, selection: Selection, window: Window | None, margin_s: float, warnings: list[str]) -> Window:
-        stretches = self.stretches(selection)
-        spans = listing([str(stretch) for stretch in stretches], 4)
         if window is None:
-            if len(stretches) > 1:
-                warnings.append(f"The files hold {len(stretches)} recordings ({spans}). The first is used.")
-            return stretches[0]
-        touched = [stretch for stretch in stretches if stretch.overlap(window)]
+            first = self.first_stretch(selection, warnings)
+            if (part := self.part_at(selection, first.start_s)) != first:
+                warnings.append(only_part(first, part))
+            return part
+        stretches = self.stretches(selection)
+        touched = [
+            stretch for stretch in stretches if stretch.start_s < window.end_s and window.start_s < stretch.end_s
+        ]
         if not touched:
-            raise InputError(f"The window {window} lies outside the data, which run from {spans}.")
+            raise InputError(f"The window {window} lies outside the data, which run from {_spans(stretches)}.")
         return window.padded(margin_s).overlap(Window.between(touched[0].start_s, touched[-1].end_s)) or window
 
     def require_waveforms(self) -> tuple[Extent, ...]:
         if not self.extents:
-            raise InputError(f"{listing(self.sources.data) or 'DATA'}: no waveforms were found.")
+            causes = [warning for warning in self.warnings if warning.endswith("It was left out.")][:3]
+            raise InputError(" ".join([f"{listing(self.sources.data) or 'DATA'}: no waveforms were found.", *causes]))
         return self.extents
 
 
-@dataclass
-class _Finds:
-    extents: list[Extent] = field(default_factory=list)
-    entries: list[Entry] = field(default_factory=list)
-    events: list[Event] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+def only_part(stretch: Window, part: Window) -> str:
+    return f"The data run from {stretch}, and only {part} was read. Give a start and an end for another part."
+
+
+def _spans(stretches: Sequence[Window]) -> str:
+    return ", ".join(map(str, stretches[:4])) + (f" and {len(stretches) - 4} more" if len(stretches) > 4 else "")
+
+
+def _time_s(extents: Sequence[Extent], window: Window) -> float:
+    """The time that chooses a channel's epoch: well inside its first data in the window."""
+    start_s, end_s = max(extents[0].start_s, window.start_s), min(extents[0].end_s, window.end_s)
+    return min((start_s + end_s) / 2, start_s + 900)
+
+
+def _with_header_gain(name: str, entry: Entry, extent: Extent) -> Entry:
+    if entry.counts_per_unit or not extent.per_count:
+        return entry
+    return replace(entry, counts_per_unit=1 / extent.per_count, unit="PA" if is_pressure(name) else "NM/S")
 
 
 def open_dataset(sources: Sources, progress: Progress = no_progress) -> Dataset:
     """Index the files. A bad file that was named is an error; a bad one found in a folder, a warning."""
-    finds = _Finds()
-    finds.entries += read_station_files(sources.stations, sources.columns or None)
-    finds.events += read_event_files(sources.events, finds.warnings)
-    read_already = {file.path.resolve() for file in walk(sources.stations + sources.events) if file.named}
-    files = [file for file in walk(sources.data) if file.path.resolve() not in read_already]
-    for index, file in enumerate(files):
-        progress(index / len(files))
-        try:
-            _take(file, finds, sources.columns or None)
-        except InputError as error:
-            if file.named:
-                raise
-            stray = isinstance(error, NotWaveforms) or not file.path.stat().st_size
-            if not stray or file.path.suffix.lower() in _WAVEFORM_SUFFIXES:
-                finds.warnings.append(f"{error} It was left out.")
+    finds = survey(sources.data, sources.stations, sources.events, sources.columns or None, progress)
+    book = StationBook(finds.entries)
+    if finds.unclear and not finds.extents:
+        if not book:
+            raise finds.unclear[0]
+        finds.warnings += [f"{unclear} It was left out." for unclear in finds.unclear]
     return Dataset(
-        sources, tuple(finds.extents), StationBook(finds.entries), _distinct(finds.events), tuple(finds.warnings)
+        sources,
+        tuple(finds.extents),
+        book,
+        finds.distinct_events(),
+        tuple(at_most(finds.warnings)),
+        tuple(finds.unclear),
     )
-
-
-def _take(file: File, finds: _Finds, columns: Sequence[str] | None) -> None:
-    kind = file.kind()
-    if kind is Kind.PROJECT:
-        raise NotWaveforms(f"{file.name}: a project is opened by itself, not among other files.")
-    if kind is Kind.EVENT_XML:
-        finds.events += read_event_file(file, finds.warnings)
-        return
-    no_table = None
-    if kind is not Kind.BINARY:
-        try:
-            entries = read_station_file(file, columns if file.named else None)
-            # A named file overrules one that was found, and a file with responses a bare table.
-            rank = (1 if file.named else 3) + (kind is Kind.TEXT)
-            finds.entries += [replace(entry, rank=rank) for entry in entries]
-            if kind is not Kind.SEED_VOLUME:
-                return
-        except NoHeader as error:
-            no_table = error
-    try:
-        headers = scan_file(file)
-    except InputError as error:
-        if kind is Kind.SEED_VOLUME:
-            return  # Dataless.
-        if no_table and file.named and isinstance(error, NotWaveforms):
-            raise InputError(f"{error} If it is a station table, it needs a header line.") from None
-        raise
-    finds.extents += headers.extents
-    finds.entries += headers.entries
-    finds.events += headers.events
-
-
-def _distinct(events: list[Event]) -> tuple[Event, ...]:
-    """Each SAC file repeats its event, with an origin time that is rounded in its own way."""
-    kept: list[Event] = []
-    for event in sorted(events, key=lambda event: event.time_s):
-        if not any(other.place == event.place and event.time_s - other.time_s < 1 for other in kept[-8:]):
-            kept.append(event)
-    return tuple(kept)
 
 
 def recording_from_obspy(stream: Any, inventory: Any, selection: Selection) -> Recording:
@@ -247,4 +283,5 @@ def recording_from_obspy(stream: Any, inventory: Any, selection: Selection) -> R
     warnings: list[str] = []
     times_s = {name: pieces[name][0].start_s for name in selection.choose(pieces, warnings)}
     entries = locate(times_s, book, warnings)
-    return assemble(pieces, entries, selection.flip, warnings, choose_grid([pieces[name] for name in entries]))
+    require_one_array(selection, entries, {name: entry.site for name, entry in entries.items()}, warnings)
+    return assemble(pieces, entries, selection, warnings, choose_grid([pieces[name] for name in entries]))

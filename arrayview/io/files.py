@@ -8,6 +8,7 @@ from enum import Enum, auto
 from pathlib import Path
 
 from arrayview.core.errors import InputError
+from arrayview.io.packing import is_packed, members, unpacked
 
 PathLike = str | os.PathLike[str]
 
@@ -23,21 +24,41 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class File:
-    """`named` is false for a file found in a folder, which may be skipped if it is nothing of ours."""
+    """`named` is false for a file found in a folder, which may be skipped if it is nothing of ours.
+
+    With a `member`, it is a file packed inside `path`; the one file in a gzip has the empty name.
+    """
 
     path: Path
     named: bool
+    member: str | None = None
 
     @property
     def name(self) -> str:
-        return str(self.path)
+        return f"{self.path}/{self.member}" if self.member else str(self.path)
+
+    def local(self) -> Path:
+        """Where its bytes are, unpacked if need be."""
+        return self.path if self.member is None else unpacked(self.path, self.member)
+
+    def size(self) -> int:
+        try:
+            return self.local().stat().st_size
+        except OSError as error:
+            raise InputError(f"{self.name}: cannot be read: {error.strerror}.") from error
 
     def read_bytes(self, most: int = -1) -> bytes:
         try:
-            with self.path.open("rb") as stream:
+            with self.local().open("rb") as stream:
                 return stream.read(most)
         except OSError as error:
             raise InputError(f"{self.name}: cannot be read: {error.strerror}.") from error
+
+    def contents(self) -> list["File"]:
+        """The files packed in it, or else itself."""
+        if self.member is not None or not is_packed(self.read_bytes(512)):
+            return [self]
+        return [File(self.path, self.named and not member, member) for member in members(self.path)]
 
     def kind(self) -> Kind:
         head = self.read_bytes(4096)
@@ -68,21 +89,31 @@ def require_existing(paths: Iterable[PathLike]) -> list[Path]:
 
 def walk(paths: Iterable[PathLike]) -> list[File]:
     """Files in the order given, folders searched to any depth, and each file once."""
-    found: dict[Path, File] = {}
+    found: dict[str, File] = {}
     for path in require_existing(paths):
         if path.is_dir():
-            for inner in _below(path):
-                found.setdefault(inner.resolve(), File(inner, named=False))
+            for inner, real in _below(path, path.resolve(), set()):
+                found.setdefault(real, File(inner, named=False))
         else:
-            found[path.resolve()] = File(path, named=True)
+            found[os.fspath(path.resolve())] = File(path, named=True)
     return list(found.values())
 
 
-def _below(folder: Path) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename}: cannot be read: {error.strerror}.")
-
-    for parent, folders, names in os.walk(folder, onerror=refuse):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        paths = (Path(parent, name) for name in sorted(names) if not name.startswith("."))
-        yield from (path for path in paths if path.is_file())
+def _below(folder: Path, real: str | Path, seen: set[str]) -> Iterator[tuple[Path, str]]:
+    """Each file with its real path. Links are followed, as archives are often put together from them."""
+    seen.add(os.fspath(real))
+    try:
+        with os.scandir(folder) as listed:
+            items = sorted((item for item in listed if not item.name.startswith(".")), key=lambda item: item.name)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}.") from error
+    inner = []
+    for item in items:
+        target = os.path.realpath(item) if item.is_symlink() else f"{real}{os.sep}{item.name}"
+        if os.path.isfile(item):  # noqa: PTH113
+            yield folder / item.name, target
+        elif os.path.isdir(item) and item.name != "lost+found":  # noqa: PTH112
+            inner.append((folder / item.name, target))
+    for path, target in inner:
+        if target not in seen and not Path(real).is_relative_to(target):
+            yield from _below(path, target, seen)

@@ -1,6 +1,7 @@
 """Read a table of picked times, and find its stations."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -100,8 +101,8 @@ def locate_picks(
     name: str, picks: Sequence[TablePick], book: StationBook, warnings: list[str]
 ) -> list[tuple[TablePick, Site]]:
     """Each pick with its site. Picks at unknown stations are named and left out."""
-    stations = [pick.station.upper() for pick in picks]
-    if twice := sorted({pick.station for pick in picks if stations.count(pick.station.upper()) > 1}):
+    counts = Counter(pick.station.upper() for pick in picks)
+    if twice := sorted({pick.station for pick in picks if counts[pick.station.upper()] > 1}):
         raise InputError(f"{name}: more than one pick at {listing(twice)}. A fit takes one phase at a time.")
     located, unknown = [], []
     for pick in picks:

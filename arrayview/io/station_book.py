@@ -14,6 +14,7 @@ class Entry:
     """One row or epoch of a station file. A location or channel of None fits any.
 
     Of entries that fit a channel, those of the lowest `rank` count: named files come before found ones.
+    `note` is a warning for whoever uses the entry. An array's reference point is no sensor.
     """
 
     site: Site
@@ -29,6 +30,8 @@ class Entry:
     dip_deg: float | None = None
     instrument: Instrument | None = None
     rank: int = 0
+    note: str = ""
+    is_sensor: bool = True
 
 
 @dataclass(frozen=True)
@@ -54,14 +57,16 @@ class StationBook:
         network, station, location, code = channel_id.upper().split(".", 3)
         entries = [
             entry
-            for entry in self._by_station.get(station, ())
+            # Geopsy joins network and station with an underscore.
+            for entry in self._by_station.get(station if station in self._by_station else f"{network}_{station}", [])
             if network in ("", "*") or entry.network.upper() in ("", network)
         ]
         if not entries:
             return Found(None)
         current = [e for e in entries if time_s is None or e.start_s <= time_s <= e.end_s]
         pool = current or entries
-        pool = [entry for entry in pool if entry.rank == min(other.rank for other in pool)]
+        best_rank = min(entry.rank for entry in pool)
+        pool = [entry for entry in pool if entry.rank == best_rank]
         here = [e for e in pool if e.location is not None and e.location.upper() == location]
         exact = [e for e in here if (e.channel or "").upper() == code]
         fitting = exact or here or [entry for entry in pool if entry.location is None]
@@ -71,13 +76,21 @@ class StationBook:
                 return Found(None)
             fitting = pool
         chosen = max(fitting, key=lambda entry: entry.start_s)
-        rivals = [entry for entry in fitting if time_s is not None or entry.start_s == chosen.start_s]
+        # Within a file, the later of two overlapping epochs counts.
+        rivals = [
+            entry
+            for entry in fitting
+            if entry.start_s == chosen.start_s
+            or (time_s is not None and (not current or entry.source != chosen.source))
+        ]
         if not _same_place(rivals):
             sources = " and ".join(sorted({entry.source for entry in rivals}))
             return Found(None, f"{station} has different positions in {sources}, and its time cannot decide.")
         if not (exact and current):
             chosen = replace(chosen, counts_per_unit=None, instrument=None, azimuth_deg=None, dip_deg=None)
-        return Found(chosen, None if current else f"{station} has no epoch for the data's time; another was used.")
+        if not current:
+            return Found(chosen, f"{station} has no epoch for the data's time; another was used.")
+        return Found(_with_response(chosen, current, location, code), chosen.note or None)
 
     def channel_ids(self) -> list[str]:
         """An id for each entry, with "*" for a channel that it does not name."""
@@ -86,8 +99,26 @@ class StationBook:
                 f"{entry.network}.{entry.site.code}.{entry.location or ''}.{entry.channel or '*'}"
                 for entries in self._by_station.values()
                 for entry in entries
+                if entry.is_sensor
             )
         )
+
+
+def _with_response(chosen: Entry, current: Sequence[Entry], location: str, code: str) -> Entry:
+    """A table that corrects a position does not hide the gain and orientation in another file."""
+    if chosen.counts_per_unit:
+        return chosen
+    own = [e for e in current if (e.location or "").upper() == location and (e.channel or "").upper() == code]
+    lender = min((entry for entry in own if entry.counts_per_unit), key=lambda e: (e.rank, -e.start_s), default=None)
+    if lender is None:
+        return chosen
+    return replace(
+        lender,
+        site=chosen.site,
+        source=chosen.source,
+        azimuth_deg=lender.azimuth_deg if chosen.azimuth_deg is None else chosen.azimuth_deg,
+        dip_deg=lender.dip_deg if chosen.dip_deg is None else chosen.dip_deg,
+    )
 
 
 def _same_place(entries: Sequence[Entry]) -> bool:

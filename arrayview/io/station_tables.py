@@ -1,12 +1,15 @@
 """Station tables with named columns: CSV, FDSN text and their relatives."""
 
 import math
+import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from arrayview.core.errors import InputError
 from arrayview.core.geometry import Place, Site
 from arrayview.io.station_book import Entry
-from arrayview.io.tables import Columns, NoHeader, Row, parse_table
+from arrayview.io.station_columns import UnclearColumns, evident_columns, table_rows, without_titles
+from arrayview.io.tables import Columns, NoHeader, Row, is_number, parse_table
 
 STATION_SPELLINGS = ("station", "sta", "stationcode", "stn", "stat", "code", "stationname", "site", "name", "id")
 
@@ -25,8 +28,8 @@ _COLUMNS: Columns = {
     "dip": ("dip",),
     "scale": ("scale",),
     "scale unit": ("scaleunits",),
-    "start": ("starttime", "start", "startdate"),
-    "end": ("endtime", "end", "enddate"),
+    "start": ("starttime", "start", "startdate", "ondate"),
+    "end": ("endtime", "end", "enddate", "offdate"),
 }
 _KM_PER_UNIT = {"km": 1.0, "m": 1e-3, "masl": 1e-3, "ft": 0.3048e-3}
 
@@ -36,14 +39,32 @@ def _is_enough(columns: Collection[str]) -> bool:
 
 
 def parse_station_table(name: str, text: str, header: Sequence[str] | None = None) -> list[Entry]:
+    """Raises `UnclearColumns` where naming the columns would help, and `NoHeader` for text that is no table."""
+    if header:
+        text = without_titles(text)
     try:
         table = parse_table(name, text, _COLUMNS, _is_enough, header)
     except NoHeader:
-        raise NoHeader(
-            f"{name}: no line names the columns of a station table. Add a header such as "
-            "'station,latitude,longitude,elevation_m' or 'station,east_km,north_km', or give it with --columns."
-        ) from None
-    return [_entry(row) for row in table]
+        return _headerless(name, text)
+    try:
+        return [_entry(row) for row in table]
+    except _Doubt as doubt:
+        raise UnclearColumns(str(doubt), name, text) from None
+
+
+def _headerless(name: str, text: str) -> list[Entry]:
+    rows = table_rows(name, text)
+    if not rows:
+        raise NoHeader(f"{name}: this is no station table or station file known here.")
+    if evident := evident_columns(rows):
+        columns, reason = evident
+        note = f"{name} has no header. It was read as {', '.join(columns)}, because {reason}."
+        return [replace(entry, note=note) for entry in parse_station_table(name, text, columns)]
+    raise UnclearColumns(f"{name}: no line names the columns, and their order and units cannot be told.", name, text)
+
+
+class _Doubt(InputError):
+    """The header is there, but says too little or does not fit the values."""
 
 
 def _entry(row: Row) -> Entry:
@@ -62,7 +83,7 @@ def _entry(row: Row) -> Entry:
         location,
         row.text("channel") or None,
         start_s=-math.inf if row.is_blank("start") else row.time_s("start"),
-        end_s=math.inf if row.is_blank("end") else row.time_s("end"),
+        end_s=math.inf if row.is_blank("end") or row.text("end") == "-1" else row.time_s("end"),
         counts_per_unit=row.optional("scale") or None,
         unit=row.text("scale unit"),
         azimuth_deg=row.optional("azimuth"),
@@ -75,22 +96,39 @@ def _site(row: Row, code: str) -> Site:
     if not row.is_blank("elevation"):
         elevation_km = _km(row, "elevation", "m") - (0 if row.is_blank("depth") else _km(row, "depth", "m"))
         if not -12 < elevation_km < 9:
-            raise row.error(f"an elevation of {elevation_km:g} km is not on Earth. Check the header's unit.")
+            raise _Doubt(row.error(f"an elevation of {elevation_km:g} km is not on Earth."))
     if "latitude" not in row.table or "longitude" not in row.table:
         offset_km = _km(row, "east", None), _km(row, "north", None)
         if max(map(abs, offset_km)) > 20_000:
-            raise row.error("the offsets are larger than the Earth. Check the header's unit.")
+            raise _Doubt(row.error("the offsets are larger than the Earth."))
         return Site(code, offset_km=offset_km, elevation_km=elevation_km)
-    latitude, longitude = row.number("latitude"), row.number("longitude")
+    latitude, longitude = degrees(row, "latitude"), degrees(row, "longitude")
     if abs(latitude) > 90:
-        raise row.error(f"the latitude {latitude:g} is beyond 90°. Are latitude and longitude swapped?")
+        raise _Doubt(row.error(f"the latitude {latitude:g} is beyond 90°. Are latitude and longitude swapped?"))
     if not -180 <= longitude <= 360:
-        raise row.error(f"the longitude {longitude:g} is outside -180° to 360°.")
+        raise _Doubt(row.error(f"the longitude {longitude:g} is outside -180° to 360°."))
     return Site(code, Place(latitude, longitude - 360 * (longitude > 180)), elevation_km=elevation_km)
+
+
+def degrees(row: Row, column: str) -> float:
+    """A latitude or longitude: decimal, or in degrees, minutes and seconds, with a sign or a hemisphere."""
+    text = row.text(column)
+    letters = "NS" if column == "latitude" else "EW"
+    match = re.fullmatch(rf"([{letters}+-]?) ?(\d[\d.,°º:'′\"″ ]{{0,30}}?) ?([{letters}]?)", text.upper(), re.ASCII)
+    if is_number(text.rstrip("° ")) or not match or (match[1] and match[3]):
+        return row.number(column)
+    parts = re.findall(r"[\d.,]+", match[2])
+    if len(parts) > 3 or not all(map(str.isdigit, parts[:-1])) or not is_number(parts[-1]):
+        return row.number(column)
+    values = [float(part.replace(",", ".")) for part in parts]
+    if any(value >= 60 for value in values[1:]):
+        raise row.error(f"the {column} '{text}' has 60 or more minutes or seconds.")
+    size = sum(value / 60**place for place, value in enumerate(values))
+    return -size if (match[1] or match[3]) in ("S", "W", "-") else size
 
 
 def _km(row: Row, column: str, default_unit: str | None) -> float:
     unit = row.table.units[column] or default_unit
     if unit not in _KM_PER_UNIT:
-        raise InputError(f"{row.table.name}: the {column} column has no unit. Call it {column}_km or {column}_m.")
+        raise _Doubt(f"{row.table.name}: the {column} column has no unit, such as {column}_km or {column}_m.")
     return row.number(column) * _KM_PER_UNIT[unit]

@@ -6,30 +6,36 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from arrayview.core.errors import InputError, listing
+from arrayview.core.errors import InputError, at_most, listing
 from arrayview.core.geometry import Geometry, Place, Site
 from arrayview.core.instrument import Instrument
 from arrayview.core.recording import matches
+from arrayview.io.event_tables import is_event_table
 from arrayview.io.files import File, Kind, PathLike, walk
-from arrayview.io.obspy_access import obspy_guard
+from arrayview.io.obspy_access import obspy_guard, xml_bytes
 from arrayview.io.station_book import Entry, StationBook, site_codes
+from arrayview.io.station_columns import UnclearColumns, table_rows
+from arrayview.io.station_lists import parse_station_list
 from arrayview.io.station_tables import parse_station_table
 from arrayview.io.tables import NoHeader
 from arrayview.io.text import read_text
 
 
-def read_station_file(file: File, columns: Sequence[str] | None = None) -> list[Entry]:
+def read_station_file(file: File, columns: Sequence[str] | None = None, *, overrule: bool = True) -> list[Entry]:
+    """`columns` serve a table that is unclear without them; with `overrule`, they also replace a header."""
     kind = file.kind()
     if kind is Kind.EVENT_XML:
         raise NoHeader(f"{file.name}: this is an event file, not a station file.")
     if kind is Kind.TEXT and not (text := read_text(file)).lstrip().startswith("<"):
-        return parse_station_table(file.name, text, columns)
+        return _text_entries(file, text, columns, overrule)
+    if kind is Kind.TEXT and not file.named and "<!DOCTYPE" in text.upper():
+        raise NoHeader(f"{file.name}: this is a web page or a drawing.")
     import obspy
 
     formats = {Kind.STATION_XML: "STATIONXML", Kind.SEED_VOLUME: "SEED"}
     with obspy_guard(file.name, "read as a station file"):
         try:
-            inventory = obspy.read_inventory(io.BytesIO(file.read_bytes()), format=formats.get(kind))
+            inventory = obspy.read_inventory(io.BytesIO(xml_bytes(file)), format=formats.get(kind))
         except TypeError:
             if kind in formats:
                 raise
@@ -37,21 +43,54 @@ def read_station_file(file: File, columns: Sequence[str] | None = None) -> list[
     return inventory_entries(inventory, file.name)
 
 
-def read_station_files(paths: Iterable[PathLike], columns: Sequence[str] | None = None) -> list[Entry]:
-    """From files and folders. Whatever else a folder holds is passed over."""
+def _text_entries(file: File, text: str, columns: Sequence[str] | None, overrule: bool) -> list[Entry]:
+    if entries := parse_station_list(file.name, text):
+        return entries
+    if is_event_table(text, strictly=file.named):
+        raise NoHeader(f"{file.name}: this is a catalogue of events, not a station file.")
+    if columns and overrule:
+        return parse_station_table(file.name, text, columns)
+    try:
+        entries = parse_station_table(file.name, text)
+    except UnclearColumns as unclear:
+        if not file.named and not unclear.is_likely:
+            raise NoHeader(str(unclear)) from None
+        if not columns or not (file.named or len(columns) == unclear.width):
+            raise
+        return parse_station_table(file.name, text, columns)
+    # What the user says comes before what the values suggest.
+    if columns and entries[0].note and len(columns) == len(table_rows(file.name, text)[-1]):
+        return parse_station_table(file.name, text, columns)
+    return entries
+
+
+def read_station_files(
+    paths: Iterable[PathLike], columns: Sequence[str] | None = None, warnings: list[str] | None = None
+) -> list[Entry]:
+    """From files and folders. Whatever else a folder holds is passed over, an unclear table with a warning."""
     entries: list[Entry] = []
+    paths = list(paths)
     for path in paths:
-        before = len(entries)
-        for file in walk([path]):
+        before, unclear = len(entries), []
+        for file in (inner for outer in walk([path]) for inner in outer.contents()):
             try:
-                if file.named or file.path.stat().st_size:
-                    entries += read_station_file(file, columns if file.named else None)
-            except NoHeader:
+                if file.named or file.size():
+                    entries += read_station_file(file, columns, overrule=file.named and len(paths) == 1)
+            except (NoHeader, UnclearColumns) as error:
                 if file.named:
                     raise
+                if isinstance(error, UnclearColumns):
+                    unclear.append(error)
         if len(entries) == before:
-            raise InputError(f"{path}: holds no station coordinates.")
+            raise unclear[0] if unclear else InputError(f"{path}: holds no station coordinates.")
+        if warnings is not None:
+            warnings += [f"{error} It was left out." for error in unclear]
     return entries
+
+
+def try_columns(unclear: UnclearColumns, columns: Sequence[str]) -> Geometry:
+    """The sites that an assignment of `COLUMN_CHOICES` gives, for a map. Raises `InputError` if it gives none."""
+    return layout(StationBook(parse_station_table(unclear.file, unclear.text, columns)))[0]
 
 
 def inventory_entries(inventory: Any, source: str) -> list[Entry]:
@@ -137,7 +176,7 @@ def layout(
     named = [replace(e.site, code=code) for e, code in zip(entries, site_codes(chosen), strict=True) if e]
     if not named and warnings:
         raise InputError(" ".join(warnings))
-    return Geometry.of(named), list(warnings)
+    return Geometry.of(named), at_most(list(warnings))
 
 
 def is_selected(channel_id: str, select: Sequence[str], exclude: Sequence[str]) -> bool:

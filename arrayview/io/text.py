@@ -2,12 +2,14 @@
 
 import codecs
 import re
+import unicodedata
 
 from arrayview.core.errors import InputError
 from arrayview.io.files import File
 
 MAX_TEXT_BYTES = 200_000_000
 
+_BAD_BYTE = "[\udc80-\udcff]"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -18,12 +20,21 @@ _MARKS = (
 
 
 def read_text(file: File) -> str:
-    """The file's text with plain line ends and plain spaces."""
-    raw = file.read_bytes(MAX_TEXT_BYTES + 1)
-    if len(raw) > MAX_TEXT_BYTES:
+    """The file's text with plain line ends, plain spaces and composed accents."""
+    if file.size() > MAX_TEXT_BYTES:
         raise InputError(f"{file.name}: a text file may hold {MAX_TEXT_BYTES // 10**6} MB at most.")
-    text = _decode(raw).replace("\ufeff", "").rstrip("\x1a\0")
-    return re.sub("[\u00a0\u202f]", " ", re.sub(r"\r+\n|\r", "\n", text))
+    text = _decode(file.read_bytes()).rstrip("\x1a\0").replace("\0", " ")
+    if "\r" in text:
+        text = re.sub(r"\r+\n?", lambda ends: "\n" if ends[0][-1] == "\n" else "\n" * len(ends[0]), text)
+    if text.isascii():
+        return text
+    text = re.sub("[\ufeff\u200b]", "", re.sub("[\x85\u2028\u2029]", "\n", text))
+    return unicodedata.normalize("NFC", re.sub("[\u00a0\u2009\u202f]", " ", text))
+
+
+def read_opening(file: File) -> str:
+    """The first lines, enough to tell a format by."""
+    return re.sub(r"\r\n?", "\n", _decode(file.read_bytes(32_768)))
 
 
 def _decode(raw: bytes) -> str:
@@ -36,7 +47,11 @@ def _decode(raw: bytes) -> str:
     try:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
+        text = raw.decode("utf-8", "surrogateescape")
+    # Legacy text seldom holds valid UTF-8 by chance, so with as many good letters as bad bytes it is UTF-8.
+    if len(re.findall("[\x80-\ud7ff\ue000-\U0010ffff]", text)) < len(re.findall(_BAD_BYTE, text)):
         return _legacy(raw)
+    return re.sub(_BAD_BYTE, lambda bad: bytes([ord(bad[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _legacy(raw: bytes) -> str:

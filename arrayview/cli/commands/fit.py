@@ -34,8 +34,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("A fit needs coordinates: give --stations FILE.")
     settings = FitOptions(arguments.elevation, arguments.local_velocity, arguments.drop_below, arguments.robust)
     picks = _chosen(read_pick_table(arguments.picks), arguments)
-    book = StationBook(read_station_files(arguments.stations, sources_of(arguments).columns or None))
     warnings: list[str] = []
+    book = StationBook(read_station_files(arguments.stations, sources_of(arguments).columns or None, warnings))
     located = locate_picks(arguments.picks, picks, book, warnings)
     picks = [pick for pick, _ in located]
     geometry = Geometry.of([site for _, site in located])

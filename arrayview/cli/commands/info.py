@@ -5,12 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from arrayview.cli import options
-from arrayview.cli.loading import load, load_layout, open_input
+from arrayview.cli.loading import Input, load, load_layout, open_input
 from arrayview.cli.reporting import report, shown, table
 from arrayview.core.earth.events import Event, bearing
 from arrayview.core.errors import InputError
 from arrayview.core.geometry import Geometry
+from arrayview.core.recording import Recording
+from arrayview.core.spans import Window
 from arrayview.core.times import format_iso
+from arrayview.io.choices import SeveralArrays
+
+#: Of a long archive, this much is read for the flags.
+_MOST_SAMPLES = 20_000_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,8 +32,12 @@ def run(arguments: argparse.Namespace) -> None:
     summary, channels = [], ""
     if given.dataset.extents or given.demo:
         given = replace(given, selection=replace(given.selection, mixed=bool(arguments.select)))
-        recording = load(arguments, given)
-        geometry, warnings, span = recording.geometry, list(recording.warnings), recording.span
+        recording, warnings = _load(arguments, given)
+        geometry, span = recording.geometry, recording.span
+        stretches = [] if given.demo else given.dataset.stretches(given.selection)
+        choices = [] if given.demo else given.dataset.choices(given.selection, span)
+        if stretches and arguments.start is None and arguments.end is None and stretches[0].end_s > span.end_s + 1:
+            span = Window.between(span.start_s, stretches[0].end_s)
         last_s = span.end_s - 1 / recording.sampling_rate_hz
         result = {
             "channels": [{"id": channel.id, "flags": channel.flags} for channel in recording.channels],
@@ -35,8 +45,11 @@ def run(arguments: argparse.Namespace) -> None:
             "start": format_iso(span.start_s),
             "end": format_iso(last_s),
             "unit": recording.unit,
+            "recordings": [{"start": format_iso(each.start_s), "end": format_iso(each.end_s)} for each in stretches],
+            "choices": [{"title": choice.title, "select": choice.selection.select} for choice in choices],
         }
         summary = [("time", str(span)), ("samples", f"{recording.sampling_rate_hz:g} Hz, in {recording.unit}")]
+        summary += [("choice", f"{choice.title}: {choice.flags}") for choice in choices[:12]]
         channels = table([("channel", "flags"), *((c.id, " ".join(c.flags)) for c in recording.channels)])
     else:
         geometry, warnings = load_layout(arguments, given)
@@ -48,6 +61,19 @@ def run(arguments: argparse.Namespace) -> None:
     rows = [(site["code"], *(shown(site[key], style) for key, style in styles.items())) for site in sites]
     result = {"sites": sites, "aperture_km": geometry.aperture_km, **result, "events": events}
     report(arguments, result, warnings, table(summary), table([("site", *styles), *rows]), channels)
+
+
+def _load(arguments: argparse.Namespace, given: Input) -> tuple[Recording, list[str]]:
+    """Several arrays are no obstacle to listing them."""
+    warnings = []
+    try:
+        recording = load(arguments, given, most_samples=_MOST_SAMPLES)
+    except SeveralArrays as several:
+        warnings.append(str(several))
+        given = replace(given, selection=replace(given.selection, select=("*.*.*.*",)))
+        recording = load(arguments, given, most_samples=_MOST_SAMPLES)
+        recording = replace(recording, warnings=tuple(w for w in recording.warnings if not w.startswith(several.cause)))
+    return recording, [*warnings, *recording.warnings]
 
 
 def _sites(geometry: Geometry) -> list[dict[str, Any]]:

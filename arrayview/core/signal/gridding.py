@@ -30,6 +30,21 @@ class Piece:
         """The time of the last sample."""
         return self.start_s + (len(self.samples) - 1) / self.sampling_rate_hz
 
+    def within(self, window: Window) -> "Piece | None":
+        """The samples that cover a window, if there are any. They do not keep a much longer array alive."""
+        first, end = sample_range(self.start_s, self.sampling_rate_hz, len(self.samples), window)
+        if end <= first:
+            return None
+        part = self.samples[first:end]
+        start_s = self.start_s + first / self.sampling_rate_hz
+        return Piece(start_s, self.sampling_rate_hz, part.copy() if 2 * len(part) < len(self.samples) else part)
+
+
+def sample_range(start_s: float, sampling_rate_hz: float, count: int, window: Window) -> tuple[int, int]:
+    """The first and the end of the samples that cover a window."""
+    first = max(0, math.floor((window.start_s - start_s) * sampling_rate_hz))
+    return first, min(count, math.ceil((window.end_s - start_s) * sampling_rate_hz) + 1)
+
 
 @dataclass(frozen=True)
 class TimeGrid:

@@ -1,24 +1,77 @@
 """Faults that a channel's raw samples give away."""
 
 from collections.abc import Sequence
+from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 
 from arrayview.core.signal.gridding import Piece
+from arrayview.core.types import Array
+
+#: Of digitisers with 12, 16 and 24 bits.
+_FULL_SCALES = (2**11, 2**15, 2**23)
+_BLOCK = 16
+#: A spike's step is this many times any other step near it, and this many times the usual largest step of a block.
+_SPIKE_OVER_NEIGHBOURS, _SPIKE_OVER_USUAL = 8, 20
 
 
 def sample_faults(pieces: Sequence[Piece]) -> tuple[str, ...]:
-    """The flags "dead" (never changes) or "clipped" (rests at its extreme value again and again)."""
-    samples = np.concatenate([piece.samples[np.isfinite(piece.samples)] for piece in pieces] or [np.empty(0)])
+    """The flags "dead" (never changes), "clipped" (rests at its extreme again and again), "spiky" and "overlaps"."""
+    parts = [p.samples[np.isfinite(p.samples)] if p.samples.dtype.kind == "f" else p.samples for p in pieces]
+    samples = parts[0] if len(parts) == 1 else np.concatenate(parts or [np.empty(0)])
     if len(samples) == 0 or samples.min() == samples.max():
         return ("dead",)
+    faults = {"clipped": _is_clipped(samples), "spiky": any(map(_has_spikes, parts)), "overlaps": _disagree(pieces)}
+    return tuple(flag for flag, holds in faults.items() if holds)
+
+
+def _disagree(pieces: Sequence[Piece]) -> bool:
+    """Whether pieces give different values for the same stretch of time, as after a jump of the clock."""
+    for first, second in pairwise(sorted(pieces, key=lambda piece: piece.start_s)):
+        shared = first.samples[round((second.start_s - first.start_s) * first.sampling_rate_hz) :][
+            : len(second.samples)
+        ]
+        if len(shared) > 2 and first.sampling_rate_hz == second.sampling_rate_hz:
+            pair = np.array([shared, second.samples[: len(shared)]], dtype=float)
+            pair = pair[:, np.isfinite(pair).all(axis=0)]
+            if pair.size and np.abs(pair[0] - pair[1]).max() > 0.01 * np.ptp(pair):
+                return True
+    return False
+
+
+def _is_clipped(samples: Array) -> bool:
     low, high = float(samples.min()), float(samples.max())
+    for full in _FULL_SCALES:
+        reached = (low == -full or high == full - 1) and -full <= low and high < full
+        if reached and np.count_nonzero(samples == -full) + np.count_nonzero(samples == full - 1) >= 2:
+            return True
     for limit in (low, high):
-        at_limit = samples == limit
-        flat_tops = np.count_nonzero(at_limit[1:] & at_limit[:-1])
-        # A quiet trace of few distinct counts also repeats its extremes, but its neighbours more often.
-        near_limit = np.count_nonzero(np.abs(samples - limit) < 0.05 * (high - low))
-        distinct_enough = len(np.unique(samples[:: max(1, len(samples) // 4096)])) > 40
-        if flat_tops >= 3 and np.count_nonzero(at_limit) > 0.3 * near_limit and distinct_enough:
-            return ("clipped",)
-    return ()
+        at_limit = np.flatnonzero(samples == limit)
+        if np.count_nonzero(np.diff(at_limit) == 1) >= 3:
+            # A quiet trace of few distinct counts also repeats its extremes, but its neighbours more often.
+            near_limit = np.count_nonzero(np.abs(samples - limit) < 0.05 * (high - low))
+            distinct_enough = len(np.unique(samples[:: max(1, len(samples) // 4096)])) > 40
+            if len(at_limit) > 0.3 * near_limit and distinct_enough:
+                return True
+    return False
+
+
+def _has_spikes(samples: Array) -> bool:
+    """A jump out and back within a few samples. Ground motion cannot do that through an anti-alias filter."""
+    blocks = (len(samples) - 1) // _BLOCK
+    if blocks < 8:
+        return False
+    steps = np.abs(np.diff(samples[: blocks * _BLOCK + 1].astype(np.float32)))
+    largest = reduce(np.maximum, steps.reshape(blocks, _BLOCK).T)
+    usual = np.median(largest[:: max(1, blocks // 2048)])
+    beside = np.pad(largest, 2, mode="reflect")
+    quiet_side = np.minimum(beside[:-4], beside[4:])
+    suspects = np.flatnonzero((largest > _SPIKE_OVER_USUAL * usual) & (largest > _SPIKE_OVER_NEIGHBOURS * quiet_side))
+    for block in suspects[np.argsort(-largest[suspects])[:50]] if usual > 0 else ():
+        at = block * _BLOCK + int(steps[block * _BLOCK : (block + 1) * _BLOCK].argmax())
+        near = np.sort(steps[max(at - 2 * _BLOCK, 0) : at + 2 * _BLOCK])[::-1]
+        # Up to four steps may belong to the spike, and two of them are about as large as each other.
+        if near[1] > 0.4 * near[0] and near[0] > _SPIKE_OVER_NEIGHBOURS * near[4]:
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""Faulty channels, and unlike instruments."""

@@ -1,0 +1,1 @@
+"""Fetch waveforms, stations and events from FDSN web services."""
