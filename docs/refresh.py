@@ -8,7 +8,10 @@ from arrayview.gui.actions.reference import keys_markdown
 from arrayview.gui.actions.table import action_table
 
 DOCS = Path(__file__).parent
-SCREENSHOTS = {"workbench.png": ("demo", "teleseism", "--size", "1500", "880")}
+SCREENSHOTS = {
+    "workbench.png": ("demo", "teleseism", "--size", "1500", "880"),
+    "review.png": ("demo", "review", "--size", "1500", "880"),
+}
 
 (DOCS / "keys.md").write_text(keys_markdown(action_table()), "utf-8")
 for name, words in SCREENSHOTS.items() if sys.argv[1:] != ["keys"] else ():

@@ -13,6 +13,7 @@ from arrayview.core.errors import InputError
 COMMANDS = {
     "open": "open waveforms or a project in the window",
     "demo": "open a synthetic demo in the window",
+    "lesson": "take a lesson in the window",
     "info": "list the sites and channels",
     "fk": "measure the slowness in a window, or in many",
     "fit": "fit a plane wave to picked times",
@@ -24,6 +25,8 @@ COMMANDS = {
     "detect": "detect, associate and locate in continuous data",
     "import": "add another system's detections to a project",
     "export": "write a project's bulletin",
+    "stack": "stack many events: source arrays, double beams, migration and global stacks",
+    "calibrate": "build slowness corrections and station delays from known events",
     "fetch": "get waveforms, stations and events from an FDSN service",
 }
 

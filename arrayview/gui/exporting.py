@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QWidget
 
 from arrayview.core.beams.beam import form_beam
 from arrayview.core.errors import InputError
+from arrayview.core.signal.filters import bandpass
 from arrayview.core.types import Progress
 from arrayview.gui.panel import Panel
 from arrayview.gui.session import Session
@@ -79,10 +80,11 @@ def export_beam(session: Session, path: Path) -> None:
 
     def write() -> None:
         state = session.state
-        traces, in_use = results.shown(state).need(), results.array.need()
+        in_use = results.array.need()
 
         def work(progress: Progress) -> list[str]:
-            recording = in_use.narrowed(traces.recording, traces.recording.span)
+            raw = in_use.narrowed(state.recording, state.recording.span).flipped(state.flipped)
+            recording = bandpass(raw, state.band if state.filter_on else None, progress)
             warnings: list[str] = []
             write_beam(path, form_beam(recording, state.steering, state.stack, progress=progress), warnings)
             return warnings

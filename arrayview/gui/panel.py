@@ -20,8 +20,10 @@ class Panel(QFrame):
     title: ClassVar[str]
     #: Whether it shares the traces' time axis, and so belongs under them.
     along_time: ClassVar[bool] = False
+    #: Whether it is a tab in the middle of the window, and no dock.
+    central: ClassVar[bool] = False
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, actions: Actions | None = None) -> None:
         super().__init__()
         self.session = session
         #: What an exported picture shows.

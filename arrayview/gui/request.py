@@ -19,3 +19,4 @@ class OpenRequest:
     band: Band | None = None
     #: A time in the recording to load, where the files hold several.
     stretch_s: float | None = None
+    arrival_id: str | None = None

@@ -11,20 +11,26 @@ from typing import Any
 from PyQt6.QtCore import QObject, QTimer
 
 from arrayview.core.errors import Cancelled, InputError
+from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.types import Progress
 from arrayview.gui.jobs import Jobs, Outcome
+from arrayview.gui.look_ahead import LookAhead
 from arrayview.gui.model.opening import NeedsStations, Opening, open_request
 from arrayview.gui.model.preferences import add_recent
-from arrayview.gui.model.results import NotReady, Product, Results
+from arrayview.gui.model.products import NotReady, Product, value_for
+from arrayview.gui.model.results import Results
+from arrayview.gui.model.review import at_arrival
 from arrayview.gui.model.settings import to_settings
-from arrayview.gui.model.state import State
+from arrayview.gui.model.state import Opened, State
 from arrayview.gui.request import OpenRequest
 from arrayview.gui.signals import Signal
 from arrayview.io.dataset import Sources
 from arrayview.project.project import Project
-from arrayview.project.records import Arrival, Pick, Record
+from arrayview.project.records import Pick, Record, Setting
 
 _log = logging.getLogger("arrayview")
+#: A job whose purpose begins with this goes on while other stretches of the same project are loaded.
+LASTING = "lasting "
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class Session(QObject):
     failed = Signal(Failure)
     #: A control is done with the keyboard, which goes back to the traces.
     keyboard_freed = Signal()
+    layout_wanted = Signal(str)
 
     def __init__(self, parent: Any = None, theme: str = "light") -> None:
         super().__init__(parent)
@@ -51,6 +58,9 @@ class Session(QObject):
         self.results = Results()
         self.project = Project.scratch()
         self.jobs = Jobs(self)
+        self._ahead = LookAhead(self)
+        self._blocking = {"open"}
+        self._is_acting = False
         #: What to open again when station or event files are added.
         self.request: OpenRequest | None = None
         self._deferred: list[tuple[Callable[[], bool], Callable[[], None]]] = []
@@ -63,7 +73,7 @@ class Session(QObject):
 
     def update(self, **changes: Any) -> None:
         if any(getattr(self.state, name) != value for name, value in changes.items()):
-            self.state = replace(self.state, **changes)
+            self.state = self.state.changed(**changes)
             self._remember_timer.start()
             self._propagate()
 
@@ -79,19 +89,25 @@ class Session(QObject):
     def _propagate(self) -> None:
         if self.state.opened:
             for product in self.results.all():
-                self._follow_estimate()
+                self.state = self.results.steered(self.state)
                 self._request(product)
         self.changed.emit()
         self._run_deferred()
+        self._ahead.follow()
 
     def _run_deferred(self) -> None:
-        while self._deferred and self._deferred[0][0]():
-            self.attempt(self._deferred.pop(0)[1])
-
-    def _follow_estimate(self) -> None:
-        estimate = self.results.estimate(self.state)
-        if estimate and estimate.slowness != self.state.steering:
-            self.state = replace(self.state, steering=estimate.slowness)
+        """One at a time and in order, so that each sees all that the one before it has done."""
+        while (
+            self._deferred
+            and not self._is_acting
+            and not any(map(self.jobs.is_busy, self._blocking))
+            and self._deferred[0][0]()
+        ):
+            self._is_acting = True
+            try:
+                self.attempt(self._deferred.pop(0)[1])
+            finally:
+                self._is_acting = False
 
     def _request(self, product: Product[Any]) -> None:
         try:
@@ -107,7 +123,12 @@ class Session(QObject):
         if request is None:
             product.clear(problem)
             self.jobs.cancel(product.title)
-        elif request != product.request:
+        elif request == product.request:
+            return
+        elif (value := value_for(request, self._ahead.known)) is not None:
+            product.value, product.problem, product.stale, product.request = value, "", False, request
+            self.jobs.cancel(product.title)
+        else:
             product.stale, product.request = True, request
             deliver = partial(self._receive, product, self.state.opened)
             self.jobs.submit(product.title, product.title, partial(request[0], *request[1:]), deliver)
@@ -140,8 +161,14 @@ class Session(QObject):
 
     # Single jobs and failures
 
-    def run(self, title: str, work: Callable[[Progress], Any], then: Callable[[Any], None]) -> None:
-        """Do some work once, in the background. Its result is dropped if other data are open by then."""
+    def run(
+        self, title: str, work: Callable[[Progress], Any], then: Callable[[Any], None], *, blocks: bool = False
+    ) -> None:
+        """Do some work once, in the background. Its result is dropped if other data are open by then.
+
+        If it `blocks`, what waits in `when_current` also waits for this.
+        """
+        self._blocking |= {title} if blocks else set()
         opened = self.state.opened
 
         def deliver(outcome: Outcome) -> None:
@@ -153,12 +180,14 @@ class Session(QObject):
 
         self.jobs.submit(title, title, work, deliver)
 
-    def attempt(self, action: Callable[[], object]) -> None:
+    def attempt(self, action: Callable[[], object]) -> bool:
         """Run something for the user, and show why if it is refused."""
         try:
             action()
         except InputError as error:
             self.fail(error)
+            return False
+        return True
 
     def fail(self, error: BaseException, doing: str = "Something") -> None:
         if isinstance(error, InputError):
@@ -181,7 +210,7 @@ class Session(QObject):
     def _opened(self, outcome: Outcome) -> None:
         opening: Opening | None = outcome.value
         if opening and outcome.current:
-            self._switch_to(opening)
+            self.switch_to(opening)
         elif opening and opening.project is not self.project:
             opening.project.close()
         elif outcome.error and outcome.current:
@@ -189,22 +218,44 @@ class Session(QObject):
                 self.request = outcome.error.request
                 self.changed.emit()
             self.fail(outcome.error, "Opening")
+        self._run_deferred()
 
-    def _switch_to(self, opening: Opening) -> None:
+    def switch_to(self, opening: Opening) -> None:
+        is_other, before = opening.project is not self.project, self.state
         self._reset(opening.project)
+        if not is_other:
+            self.state = replace(
+                self.state, **{name: getattr(before, name) for name in ("queue_text", "queue_order", "gather")}
+            )
         opened = opening.opened
         self.state = replace(self.state, opened=opened, **opening.changes)
         if opened.dataset:
             self.attempt(partial(self.project.refer_to, opened.dataset.sources, opened.selection))
             self.request = OpenRequest(opened.dataset.sources.absolute(), opened.selection)
         self._add_recent()
-        self._read_project()
+        self._take_records()
+        if (arrival := opening.arrival) and opened.recording.span.holds(arrival.time_s):
+            self.state = self.state.changed(**at_arrival(self.state, arrival, None))
+        self._propagate()
+        if layout := opening.layout or ("Review" if is_other and opening.to_review else None):
+            self.layout_wanted.emit(layout)
+
+    def swap(self, opened: Opened, **changes: Any) -> None:
+        """Show another recording in the same project. With the same channels, the old results stay until the new
+        come.
+        """
+        if opened.recording.ids != self.state.recording.ids:
+            for product in self.results.all():
+                product.clear()
+        self.state = self.state.changed(opened=opened, **changes)
+        self.read_project()
 
     def _reset(self, project: Project) -> None:
-        self._deferred.clear()
         for job in self.jobs.running:
-            self.jobs.cancel(job.purpose)
+            if project is not self.project or not job.purpose.startswith(LASTING):
+                self.jobs.cancel(job.purpose)
         if project is not self.project:
+            self._deferred.clear()
             self._remember()
             self.project.close()
         self.project, self.request = project, None
@@ -230,30 +281,41 @@ class Session(QObject):
         self.changed.emit()
 
     def edit(self, label: str, put: Iterable[Record] = (), remove: Iterable[Record] = ()) -> None:
-        self.attempt(partial(self.project.edit, label, put, remove))
-        self._read_project()
+        self.edit_with(partial(self.project.edit, label, put, remove))
+
+    def edit_with(self, edit: Callable[[], object]) -> bool:
+        """Let a function edit the project. Returns whether that could be saved."""
+        saved = self.attempt(edit)
+        self.read_project()
+        return saved
 
     def undo(self) -> None:
         self.said.emit(f"Undone: {self.project.undo_label}")
         self.attempt(self.project.undo)
-        self._read_project()
+        self.read_project()
 
     def redo(self) -> None:
         self.said.emit(f"Redone: {self.project.redo_label}")
         self.attempt(self.project.redo)
-        self._read_project()
+        self.read_project()
 
-    def _read_project(self) -> None:
-        project = self.project
-        dead = {channel.id for channel in self.state.recording.channels if "dead" in channel.flags}
-        self.state = replace(
-            self.state,
+    def read_project(self) -> None:
+        self._take_records()
+        self._propagate()
+
+    def _take_records(self) -> None:
+        project, state = self.project, self.state
+        dead = {channel.id for channel in state.recording.channels if "dead" in channel.flags}
+        arrival = state.arrival and project.get(Arrival, state.arrival.id)
+        self.state = state.changed(
             picks=project.all(Pick),
             arrivals=project.all(Arrival),
-            off=frozenset(project.setting("off", ())) | dead,
+            arrival=arrival,
+            marked=state.marked if arrival else frozenset(),
+            chosen_off=frozenset(project.setting("off", ())) | dead,
             flipped=frozenset(project.setting("flipped", ())),
+            settings={setting.id: setting.value for setting in project.all(Setting)},
         )
-        self._propagate()
 
     def _remember(self) -> None:
         self._remember_timer.stop()

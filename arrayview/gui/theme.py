@@ -26,18 +26,19 @@ class Theme:
     fit: str
     warning: str
     warning_ground: str
+    land: str
 
 
 THEMES = {
     "light": Theme(
         window="#eef0f3", plot="#ffffff", control="#fbfbfc", border="#cfd4db", grid="#e9ecf0", text="#1d232b",
         muted="#5f6977", trace="#2b3440", faint="#bcc3cd", accent="#0072b2", beam="#0062a3", pick="#d55e00",
-        phase="#00805e", fit="#b5478a", warning="#8a5200", warning_ground="#fff3d6",
+        phase="#00805e", fit="#b5478a", warning="#8a5200", warning_ground="#fff3d6", land="#fbfaf6",
     ),
     "dark": Theme(
         window="#22262d", plot="#15181d", control="#2e333c", border="#3d444f", grid="#23282f", text="#e4e8ee",
         muted="#98a2b1", trace="#c5cdd8", faint="#4b535f", accent="#3d9bd6", beam="#6cc0f0", pick="#ff9440",
-        phase="#35c79a", fit="#e891c3", warning="#f2c261", warning_ground="#443818",
+        phase="#35c79a", fit="#e891c3", warning="#f2c261", warning_ground="#443818", land="#2b3038",
     ),
 }  # fmt: skip
 

@@ -10,7 +10,9 @@ from arrayview.gui.actions.action import ActionSet
 from arrayview.gui.actions.table import action_table
 from arrayview.gui.dialogs.files import open_paths
 from arrayview.gui.dialogs.help import show_page
-from arrayview.gui.layouts import PANELS, Docks
+from arrayview.gui.layouts.docks import Docks
+from arrayview.gui.layouts.everyday import LAYOUTS as EVERYDAY
+from arrayview.gui.layouts.table import DEFAULT_LAYOUT, LAYOUTS, PANELS
 from arrayview.gui.model.preferences import read_preferences, recent_requests, request_title, store_preferences
 from arrayview.gui.panels.traces.panel import TracePanel
 from arrayview.gui.session import Session
@@ -36,7 +38,7 @@ class MainWindow(QMainWindow):
         self._arrangement = _from_text(preferences.get("arrangement"))
         self.action_set = ActionSet(self, action_table())
         self._build_menus()
-        self.docks = Docks(self, self.session, self.action_set)
+        self.docks: Docks = Docks(self, self.session, self.action_set)
         traces = self.docks.panels[TracePanel.name]
         assert isinstance(traces, TracePanel)
         self.traces = traces
@@ -56,6 +58,8 @@ class MainWindow(QMainWindow):
         if size is not None or not self.restoreGeometry(_from_text(preferences.get("geometry"))):
             self.resize(size or self._default_size())
         self.session.changed.connect(self._refresh)
+        self.session.layout_wanted.connect(self.docks.suggest)
+        self.session.jobs.activity.connect(self._refresh_detect)
         self.session.keyboard_freed.connect(self.traces.view.setFocus)
         self._refresh()
 
@@ -81,7 +85,7 @@ class MainWindow(QMainWindow):
     def _build_centre(self) -> None:
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
-        self._pages.addWidget(self.traces)
+        self._pages.addWidget(self.docks.centre)
         centre = QWidget()
         column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
@@ -110,17 +114,27 @@ class MainWindow(QMainWindow):
         ]
         self.setWindowTitle(" – ".join([*filter(None, parts), "ArrayView"]))
 
+    def _refresh_detect(self) -> None:
+        self.action_set.refresh("detect.")
+
     def _show_workbench(self) -> None:
-        self._pages.setCurrentWidget(self.traces)
+        self._pages.setCurrentWidget(self.docks.centre)
         # A hidden page would still claim its width from the docks.
         self._pages.removeWidget(self.start_page)
         self.toolbar.show()
-        if not self.restoreState(self._arrangement, _ARRANGEMENT_VERSION):
-            self.docks.arrange(self.docks.layout_name)
+        if not (self._arrangement and self.restoreState(self._arrangement, _ARRANGEMENT_VERSION)):
+            self.docks.arrange(DEFAULT_LAYOUT)
+        self.docks.layout_name = DEFAULT_LAYOUT
+        self.docks.fill_centre(LAYOUTS[DEFAULT_LAYOUT].centre)
         self.traces.view.setFocus()
 
+    def _keep_arrangement(self) -> None:
+        """Only one of everyday work: the next recording is not opened into a lesson's panels."""
+        if self.docks.layout_name in EVERYDAY:
+            self._arrangement = self.saveState(_ARRANGEMENT_VERSION)
+
     def _show_start_page(self) -> None:
-        self._arrangement = self.saveState(_ARRANGEMENT_VERSION)
+        self._keep_arrangement()
         self.docks.hide_all()
         self.toolbar.hide()
         self._pages.addWidget(self.start_page)
@@ -137,9 +151,10 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent | None) -> None:
         state = self.session.state
         if self._remembers:
-            arrangement = self.saveState(_ARRANGEMENT_VERSION) if state.opened else self._arrangement
+            if state.opened:
+                self._keep_arrangement()
             store_preferences(
-                theme=state.theme, geometry=_to_text(self.saveGeometry()), arrangement=_to_text(arrangement)
+                theme=state.theme, geometry=_to_text(self.saveGeometry()), arrangement=_to_text(self._arrangement)
             )
         self._remembers = False
         # Gone from the screen at once, even if a job takes a moment to notice.

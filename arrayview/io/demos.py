@@ -22,7 +22,7 @@ DEFAULT_DEMO = "regional"
 
 @dataclass(frozen=True, eq=False)
 class Demo:
-    """A recording with its truth (`waves`, by phase name) and a good first look at it."""
+    """A recording, a good first look at it, and its truth: `waves` such as "Pn", and "Pn 2" of the second event."""
 
     title: str
     recording: Recording
@@ -32,6 +32,8 @@ class Demo:
     window: Window
     view: Window
     phase: str
+    #: The phases that its project starts with. With none, it starts with the detector's.
+    saved: tuple[str, ...]
 
 
 def _scenario(name: str) -> dict[str, Any]:
@@ -51,45 +53,47 @@ def check_demo_name(name: str) -> None:
 def load_demo(name: str) -> Demo:
     check_demo_name(name)
     scenario = _scenario(name)
-    array, source, look = scenario["array"], scenario["event"], scenario["look"]
+    array, look = scenario["array"], scenario["look"]
     centre = Place(array["latitude"], array["longitude"])
     geometry = Geometry.of(_sites(array, centre, scenario["seed"]))
-    origin_s = parse_time(source["time"])
-    place = centre.moved(source["backazimuth_deg"], source["distance_km"])
-    event = Event(origin_s, place, source["depth_km"], source["magnitude"], source["magnitude_type"], source["name"])
-    waves = {phase: Wave(**{**wave, "time_s": origin_s + wave["time_s"]}) for phase, wave in scenario["waves"].items()}
+    events, waves = [], {}
+    for number, source in enumerate(scenario["events"]):
+        origin_s = parse_time(source["time"])
+        if "magnitude" in source:
+            place = centre.moved(source["backazimuth_deg"], source["distance_km"])
+            events.append(
+                Event(
+                    origin_s, place, source["depth_km"], source["magnitude"], source["magnitude_type"], source["name"]
+                )
+            )
+        for phase, wave in source["waves"].items():
+            waves[f"{phase} {number + 1}" if number else phase] = Wave(**{**wave, "time_s": origin_s + wave["time_s"]})
 
     def after_origin(start_s: float, length_s: float) -> Window:
-        return Window(origin_s + start_s, length_s)
+        return Window(parse_time(scenario["events"][0]["time"]) + start_s, length_s)
 
-    recording = synthesize(
-        geometry,
-        after_origin(*scenario["span_s"]),
-        array["sampling_rate_hz"],
-        list(waves.values()),
-        Ground(**scenario["ground"]),
-        scenario["seed"],
-    )
-    return Demo(
-        scenario["title"],
-        recording,
-        (event,),
-        waves,
-        Band(*look["band_hz"]),
-        after_origin(*look["window_s"]),
-        after_origin(*look["view_s"]),
-        look["phase"],
-    )
+    span, ground = after_origin(*scenario["span_s"]), Ground(**scenario["ground"])
+    recording = synthesize(geometry, span, array["sampling_rate_hz"], list(waves.values()), ground, scenario["seed"])
+    looks = Band(*look["band_hz"]), after_origin(*look["window_s"]), after_origin(*look["view_s"]), look["phase"]
+    return Demo(scenario["title"], recording, tuple(events), waves, *looks, tuple(look.get("saved", ())))
 
 
 def _sites(array: dict[str, Any], centre: Place, seed: int) -> list[Site]:
     """The layout about its centroid, with each site a little off its mark and at its own height."""
     random = np.random.default_rng(seed)
-    plan = Geometry.of(layouts.rings() if array["layout"] == "rings" else layouts.cross())
+    plan = Geometry.of(
+        layouts.rings(**{key: array[key] for key in ("inner_radius_km", "counts") if key in array})
+        if array["layout"] == "rings"
+        else layouts.cross()
+    )
     sites = []
     for site, (east_km, north_km, _) in zip(plan.sites, plan.offsets_km, strict=True):
         east_km, north_km = random.normal([east_km, north_km], array["scatter_km"])
         place = centre.moved(math.degrees(math.atan2(east_km, north_km)), math.hypot(east_km, north_km))
         elevation_km = array["elevation_km"] + random.normal(0, array["relief_km"])
-        sites.append(replace(site, place=place, offset_km=None, elevation_km=round(elevation_km, 3)))
+        sites.append(
+            replace(
+                site, code=array["code"] + site.code, place=place, offset_km=None, elevation_km=round(elevation_km, 3)
+            )
+        )
     return sites

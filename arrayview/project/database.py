@@ -5,12 +5,16 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import fields
+from functools import lru_cache
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from arrayview.core.errors import InputError
+from arrayview.core.monitoring.arrival import Arrival
 from arrayview.io.writing import atomic
-from arrayview.project.records import Arrival, Pick, Record, Setting
+from arrayview.project.records import Pick, Record, Setting
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"ArVw")
@@ -28,14 +32,16 @@ CREATE TABLE picks (
     uncertainty_s REAL NOT NULL, method TEXT NOT NULL, used BOOLEAN NOT NULL
 );
 CREATE TABLE arrivals (
-    id TEXT PRIMARY KEY, time_s REAL NOT NULL, time_error_s REAL, time_method TEXT NOT NULL,
-    phase TEXT NOT NULL, east_s_per_km REAL NOT NULL, north_s_per_km REAL NOT NULL,
-    east_variance REAL, north_variance REAL, covariance REAL, method TEXT NOT NULL,
-    relative_power REAL, rms_s REAL, window_start_s REAL NOT NULL, window_length_s REAL NOT NULL,
-    low_hz REAL NOT NULL, high_hz REAL NOT NULL, zero_phase BOOLEAN NOT NULL,
-    channels JSON_TEXT NOT NULL, flipped JSON_TEXT NOT NULL, latitude REAL, longitude REAL,
-    event_key TEXT, model TEXT, time_residual_s REAL, backazimuth_residual_deg REAL,
-    slowness_residual_s_per_km REAL, warnings JSON_TEXT NOT NULL
+    id TEXT PRIMARY KEY, time_s REAL NOT NULL, time_error_s REAL, time_method TEXT NOT NULL, phase TEXT NOT NULL,
+    backazimuth_deg REAL, backazimuth_error_deg REAL, slowness_s_per_km REAL, slowness_error_s_per_km REAL,
+    method TEXT NOT NULL, relative_power REAL, rms_s REAL, quality INTEGER, warnings JSON_TEXT NOT NULL,
+    array TEXT NOT NULL, latitude REAL, longitude REAL, window_start_s REAL, window_length_s REAL,
+    low_hz REAL, high_hz REAL, zero_phase BOOLEAN NOT NULL, channels JSON_TEXT NOT NULL, flipped JSON_TEXT NOT NULL,
+    recipe TEXT NOT NULL, beam TEXT NOT NULL, snr REAL, amplitude REAL, amplitude_unit TEXT NOT NULL, period_s REAL,
+    motion_backazimuth_deg REAL, incidence_deg REAL, rectilinearity REAL,
+    status TEXT NOT NULL, event_id TEXT, time_defining BOOLEAN NOT NULL, backazimuth_defining BOOLEAN NOT NULL,
+    comment TEXT NOT NULL, source TEXT NOT NULL, author TEXT NOT NULL, edited_s REAL, automatic JSON_TEXT NOT NULL,
+    event_key TEXT, model TEXT, time_residual_s REAL, backazimuth_residual_deg REAL, slowness_residual_s_per_km REAL
 );
 COMMIT;
 """
@@ -88,7 +94,8 @@ class Database:
             raise InputError(f"{self.path or 'The project'}: cannot be {doing}: {error}.") from error
 
     def read_all(self) -> Iterator[Record]:
-        decoders = {"JSON_TEXT": _from_json, "BOOLEAN": bool}
+        # Thousands of arrivals share their channels' names, in memory too.
+        decoders: dict[str, Any] = {"JSON_TEXT": lru_cache(maxsize=256)(_from_json), "BOOLEAN": bool}
         with self._guard("read"):
             for kind, table in _TABLES.items():
                 names = [column.name for column in fields(kind)]
@@ -102,13 +109,16 @@ class Database:
         with self._guard("written"), self._connection:
             for record in remove:
                 self._connection.execute(f"DELETE FROM {_TABLES[type(record)]} WHERE id = ?", (record.id,))
-            for record in put:
-                types = self._types[type(record)]
-                row = {name: json.dumps(v) if types[name] == "JSON_TEXT" else v for name, v in vars(record).items()}
-                self._connection.execute(
-                    f"INSERT OR REPLACE INTO {_TABLES[type(record)]} ({', '.join(row)}) "
-                    f"VALUES ({', '.join('?' * len(row))})",
-                    tuple(row.values()),
+            for kind, records in groupby(put, type):
+                names = [column.name for column in fields(kind)]
+                as_json = [self._types[kind].get(name) == "JSON_TEXT" for name in names]
+                columns, blanks = ", ".join(names), ", ".join("?" * len(names))
+                self._connection.executemany(
+                    f"INSERT OR REPLACE INTO {_TABLES[kind]} ({columns}) VALUES ({blanks})",
+                    (
+                        [json.dumps(v) if j else v for j, v in zip(as_json, values, strict=True)]
+                        for values in map(attrgetter(*names), records)
+                    ),
                 )
 
     def copy_to(self, path: Path, changed: Iterable[Record]) -> None:

@@ -26,6 +26,18 @@ class _Edit:
     label: str
     before: tuple[Record, ...]
     after: tuple[Record, ...]
+    group: object = None
+
+    def followed_by(self, later: "_Edit") -> "_Edit":
+        replaced = {(type(record), record.id) for record in later.before}
+        own = {(type(record), record.id) for record in self.after} if replaced else set()
+        before = tuple(record for record in later.before if (type(record), record.id) not in own)
+        after = (
+            tuple(record for record in self.after if (type(record), record.id) not in replaced)
+            if replaced
+            else self.after
+        )
+        return _Edit(self.label, self.before + before, after + later.after, self.group)
 
 
 class Project:
@@ -47,6 +59,11 @@ class Project:
     @classmethod
     def open(cls, path: Path, *, read_only: bool = False) -> Self:
         return cls(path.absolute(), read_only=read_only)
+
+    @classmethod
+    def named(cls, path: Path) -> Self:
+        """The project of this name, which is made if there is no such file."""
+        return cls(path.absolute(), create=not path.exists())
 
     @classmethod
     def scratch(cls) -> Self:
@@ -94,18 +111,24 @@ class Project:
         if changed:
             self._apply(changed, ())
 
-    def seed(self, records: Iterable[Record]) -> None:
-        """Store records that the project starts with, which cannot be undone."""
-        self._apply(tuple(records), ())
+    def forget_edits(self) -> None:
+        """What has been done so far is what the project starts with, and cannot be undone."""
+        self._done, self._undone = [], []
 
-    def edit(self, label: str, put: Iterable[Record] = (), remove: Iterable[Record] = ()) -> None:
-        """Add or replace some records and remove others, as one saved step of undo."""
+    def edit(self, label: str, put: Iterable[Record] = (), remove: Iterable[Record] = (), group: object = None) -> None:
+        """Add or replace some records and remove others, as one saved step of undo.
+
+        Edits of one `group` that follow each other are undone together.
+        """
         after = tuple(record for record in put if self.get(type(record), record.id) != record)
         stored = (self.get(type(record), record.id) for record in (*after, *remove))
         before = tuple(record for record in stored if record is not None)
         if before or after:
             self._apply(after, before)
-            self._done = [*self._done[1 - UNDO_DEPTH :], _Edit(label, before, after)]
+            edit = _Edit(label, before, after, group)
+            if group is not None and self._done and self._done[-1].group is group:
+                edit = self._done.pop().followed_by(edit)
+            self._done = [*self._done[1 - UNDO_DEPTH :], edit]
             self._undone = []
 
     @property
@@ -127,6 +150,9 @@ class Project:
             self._done.append(self._undone.pop())
 
     def _apply(self, put: Sequence[Record], remove: Sequence[Record]) -> None:
+        # What is replaced keeps its place, so that the arrivals stay nearly in order of time.
+        staying = {(type(record), record.id) for record in put}
+        remove = [record for record in remove if (type(record), record.id) not in staying]
         # The file first: if it cannot be written, memory still agrees with it.
         self._database.write(put, remove)
         self._apply_in_memory(put, remove)

@@ -36,7 +36,10 @@ def test_pick_carry_fit_save_and_reopen_graefenberg(new_user, data, tmp_path):
     user.click_button("arrival.save")
     (arrival,) = user.state.arrivals
     assert (arrival.phase, arrival.method, arrival.low_hz, len(arrival.channels)) == ("P", "fit", 0.5, 13)
-    assert arrival.estimate.slowness == fit.slowness and arrival.estimate.backazimuth_error_deg > 0
+    assert (arrival.backazimuth_deg, arrival.backazimuth_error_deg) == (
+        fit.slowness.backazimuth_deg,
+        fit.backazimuth_error_deg,
+    )
     assert arrival.slowness_residual_s_per_km * 111.195 == pytest.approx(-0.7, abs=0.3)
     assert abs(arrival.time_residual_s) < 2
     picks = set(user.state.picks)

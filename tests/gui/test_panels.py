@@ -8,14 +8,16 @@ from PyQt6.QtGui import QColor, QImage
 from PyQt6.QtWidgets import QLabel
 
 from arrayview import Slowness
+from arrayview.gui.layouts.everyday import PANELS
 from tests.support import T0, cli_json
 
 
 def test_the_demo_fills_every_panel_within_a_small_screen(demo):
     assert "synthetic" in demo.window.windowTitle()
     assert demo.window.width() <= 1366 and demo.window.height() <= 738
-    for name, panel in demo.panels.items():
+    for name in (kind.name for kind in PANELS):
         demo.window.docks.reveal(name)
+        panel = demo.panels[name]
         assert next(iter(demo.wait() and panel.numbers().rows), None) is not None, name
 
 
@@ -98,4 +100,7 @@ def test_a_phase_name_stays_text(user):
     showing = [label for label in user.window.findChildren(QLabel) if "<b>P" in label.text()]
     assert showing and all(label.textFormat().name == "PlainText" for label in showing)
     table = user.panels["arrivals"].table
-    assert "&lt;b&gt;P&amp;x" in table.model().data(table.model().index(0, 0), 3)
+    assert table.model().data(table.model().index(0, 2)) == "<b>P&x</b>"
+    user.press("Ctrl+M")
+    user.fill("<i>late</i>")
+    assert "&lt;i&gt;late" in table.model().data(table.model().index(0, 0), 3)

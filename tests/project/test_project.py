@@ -7,10 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arrayview import InputError
+from arrayview.core.monitoring.arrival import Arrival
 from arrayview.io.dataset import Sources
 from arrayview.io.selection import Selection
 from arrayview.project.project import Project
-from arrayview.project.records import Arrival, Pick
+from arrayview.project.records import Pick
 
 
 def pick(name="a", time_s=1.0, phase="P"):
@@ -21,8 +22,9 @@ ARRIVAL = Arrival(
     time_s=692952596.123456,
     time_method="picks",
     phase="P'); DROP TABLE picks; --",
-    east_s_per_km=0.02,
-    north_s_per_km=0.04,
+    backazimuth_deg=26.5,
+    slowness_s_per_km=0.04,
+    automatic={"phase": "noise", "time_s": 1.5},
     method="fit",
     window_start_s=1,
     window_length_s=8,

@@ -1,7 +1,7 @@
 """A seismic event, and where it lies as seen from an array."""
 
 import math
-import string
+import re
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -64,7 +64,9 @@ def place_at(array: Place, distance_deg: float, backazimuth_deg: float) -> Place
 
 def region_name(place: Place) -> str:
     """The Flinn-Engdahl region."""
-    return string.capwords(_regions().get_region(place.longitude, place.latitude))
+    name = _regions().get_region(place.longitude, place.latitude).title()
+    name = re.sub(r"(?<= )(Of|And|The)\b|'S\b", lambda word: word[0].lower(), name)
+    return re.sub(r"\b([NS][ew]|Usa)\b", lambda word: word[0].upper(), name)
 
 
 @cache
@@ -72,3 +74,9 @@ def _regions() -> Any:
     from obspy.geodetics import FlinnEngdahl
 
     return FlinnEngdahl()
+
+
+def place_text(place: Place) -> str:
+    return (
+        f"{abs(place.latitude):.2f}°{'NS'[place.latitude < 0]} {abs(place.longitude):.2f}°{'EW'[place.longitude < 0]}"
+    )

@@ -26,7 +26,7 @@ _TELESEISMIC = (
     "s", "S", "Sdiff", "sS", "ScS", "SKS", "SS",
 )  # fmt: skip
 
-# A TauPyModel must not be used by two threads at once.
+# A TauPyModel must not be used by two threads at once, nor its package be imported by two.
 _TAUP_LOCK = threading.Lock()
 
 
@@ -110,9 +110,9 @@ def _model(name: str) -> Any:
 
 def taup_curves(model: str, depth_km: float, names: tuple[str, ...]) -> list[tuple[Array, Array, Array]]:
     """For each phase, its fan of rays: distances in degrees, times in s and slownesses in s/deg."""
-    from obspy.taup.seismic_phase import SeismicPhase
-
     with _TAUP_LOCK:
+        from obspy.taup.seismic_phase import SeismicPhase
+
         corrected = _model(model).model.depth_correct(depth_km)
         fans = [SeismicPhase(name, corrected) for name in names]
     return [(np.degrees(fan.dist), np.asarray(fan.time), np.radians(fan.ray_param)) for fan in fans]

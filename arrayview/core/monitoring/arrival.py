@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from arrayview.core.earth.phases import Prediction
 from arrayview.core.estimation.analysis import SlownessAnalysis
 from arrayview.core.geometry import Place
-from arrayview.core.slowness import Estimate, Slowness, SlownessError
+from arrayview.core.slowness import Estimate, Slowness, SlownessError, angle_difference_deg
 from arrayview.core.spans import Band, Window
 
 UNREVIEWED, ACCEPTED, REJECTED = "unreviewed", "accepted", "rejected"
@@ -57,6 +58,7 @@ class Arrival:
     flipped: tuple[str, ...] = ()
 
     # What the detector and the attributes add.
+    recipe: str = ""
     beam: str = ""
     snr: float | None = None
     amplitude: float | None = None
@@ -133,7 +135,7 @@ class Arrival:
         changes = {name: value for name, value in changes.items() if getattr(self, name) != value}
         if not changes:
             return self
-        was_automatic = bool(self.beam or self.source)
+        was_automatic = bool(self.recipe or self.source)
         kept = {name: getattr(self, name) for name in changes if was_automatic and name in _KEPT}
         return replace(self, **changes, author=author, edited_s=now_s, automatic=kept | self.automatic)
 
@@ -185,3 +187,20 @@ def array_name(site_codes: tuple[str, ...]) -> str:
         (stations[0][:n] for n in range(5, 1, -1) if all(s.startswith(stations[0][:n]) for s in stations)), ""
     )
     return shared.rstrip("0") if len(shared.rstrip("0")) >= 2 else "ARRAY"
+
+
+def with_residuals(arrival: Arrival, prediction: Prediction | None) -> Arrival:
+    """Observed minus predicted, against the phase of the same name that is nearest in time."""
+    phase = prediction.nearest(arrival.phase, arrival.time_s) if prediction else None
+    bearing_deg, expected_deg = arrival.backazimuth_deg, phase.slowness.backazimuth_deg if phase else None
+    observed = arrival.slowness_s_per_km
+    return replace(
+        arrival,
+        event_key=prediction.event.key if prediction else None,
+        model=prediction.model if prediction else None,
+        time_residual_s=arrival.time_s - phase.time_s if phase else None,
+        backazimuth_residual_deg=None
+        if bearing_deg is None or expected_deg is None
+        else angle_difference_deg(bearing_deg, expected_deg),
+        slowness_residual_s_per_km=observed - phase.slowness.s_per_km if phase and observed is not None else None,
+    )

@@ -50,7 +50,11 @@ def _continues(arrival: Arrival, group: list[Arrival], rules: EventRules) -> boo
         return later_s <= rules.max_s_minus_p_s
     # After an S, a P is the next event. Pg trails Pn by half a minute at most where it is seen.
     has_s = any(member.phase in S_PHASES for member in group)
-    return not has_s and (group[0].phase == "P" or later_s <= 35)
+    if group[0].phase == "P":
+        # A teleseism's direction is measured well, and its phases have a quarter of an hour to meet a stranger.
+        turn_deg = angle_difference_deg(arrival.backazimuth_deg or 0, group[0].backazimuth_deg or 0)
+        return not has_s and (later_s <= 35 or abs(turn_deg) <= rules.max_turn_deg / 2)
+    return not has_s and later_s <= 35
 
 
 def _as_event(group: list[Arrival]) -> list[Arrival]:
@@ -76,3 +80,36 @@ def _as_event(group: list[Arrival]) -> list[Arrival]:
         )
         for arrival in group
     ]
+
+
+def partner_for(arrival: Arrival, others: Iterable[Arrival], rules: EventRules) -> Arrival | None:
+    """The arrival that an analyst most likely means to join this one to: the nearest that leads or belongs to an event.
+
+    One from the same direction comes first, then an earlier one, then one that has been reviewed. A P is not joined
+    to an earlier S.
+    """
+
+    def rank(other: Arrival) -> tuple[bool, bool, bool, float]:
+        turn_deg = angle_difference_deg(
+            arrival.backazimuth_deg or 0, other.backazimuth_deg or arrival.backazimuth_deg or 0
+        )
+        return (
+            abs(turn_deg) > rules.max_turn_deg,
+            other.time_s > arrival.time_s,
+            not other.is_touched,
+            abs(other.time_s - arrival.time_s),
+        )
+
+    def fits(other: Arrival) -> bool:
+        first, second = sorted((arrival, other), key=lambda each: each.time_s)
+        longest_s = max(_TELESEISM_S, rules.max_s_minus_p_s) if first.phase == "P" else rules.max_s_minus_p_s
+        in_order = second.phase not in P_PHASES or (first.phase, second.phase) == ("Pn", "Pg")
+        is_named = other.event_id is not None or other.phase in P_PHASES + S_PHASES
+        return second.time_s - first.time_s <= longest_s and in_order and is_named
+
+    candidates = (
+        o
+        for o in others
+        if o.id != arrival.id and o.status != REJECTED and (o.event_id is None or o.event_id != arrival.event_id)
+    )
+    return min(filter(fits, candidates), key=rank, default=None)

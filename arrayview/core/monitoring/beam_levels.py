@@ -51,6 +51,9 @@ class BeamLevels:
         self._reach_s = 3 * self.moveout_s + 4 * sta_s + 2 * HALF_WIDTH / self._rate_hz
         self.margin_s = self._reach_s + max(band.settling_s for band in self._by_band) + _FLAT_SAMPLES / self._rate_hz
 
+    def rows_of(self, beam: DetectionBeam) -> list[int]:
+        return self._rows[self.beams.index(beam)]
+
     def window(self, first_step: int, steps: int) -> Window:
         return Window(first_step * self.step_s, steps * self.step_s)
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from arrayview.core.earth.events import Event, bearing
 from arrayview.core.earth.phases import DEFAULT_DEPTH_KM
 from arrayview.core.earth.tables import curve
 from arrayview.core.errors import InputError
-from arrayview.core.geometry import Place
 from arrayview.core.monitoring.arrival import ACOUSTIC, NOISE, REJECTED, Arrival
 from arrayview.core.monitoring.location import Location, locate
 from arrayview.core.monitoring.recipe import EventRules
@@ -41,31 +41,36 @@ class Bulletin:
     rules: EventRules
     warnings: tuple[str, ...] = ()
 
+    @property
+    def located(self) -> list[tuple[BulletinEvent, Location]]:
+        return [(event, event.location) for event in self.events.values() if event.location]
+
+
+def group_events(ordered: Iterable[Arrival]) -> dict[str, tuple[Arrival, ...]]:
+    groups: dict[str, list[Arrival]] = defaultdict(list)
+    for arrival in ordered:
+        if arrival.event_id and arrival.status != REJECTED:
+            groups[arrival.event_id].append(arrival)
+    return {event_id: tuple(members) for event_id, members in groups.items()}
+
 
 def compile_bulletin(
     arrivals: Iterable[Arrival],
     rules: EventRules,
     depths_km: Mapping[str, float] | None = None,
-    earlier: Bulletin | None = None,
     progress: Progress = no_progress,
 ) -> Bulletin:
-    """Locate every event. Those that have not changed since an `earlier` bulletin are taken from it."""
+    """Locate every event, at its depth in `depths_km` if it has one."""
     ordered = tuple(sorted(arrivals, key=lambda arrival: arrival.time_s))
-    groups: dict[str, list[Arrival]] = defaultdict(list)
-    for arrival in ordered:
-        if arrival.event_id and arrival.status != REJECTED:
-            groups[arrival.event_id].append(arrival)
-    known = earlier.events if earlier and earlier.rules == rules else {}
+    groups = group_events(ordered)
     events: dict[str, BulletinEvent] = {}
     for event_id, members in groups.items():
-        event, depth_km = known.get(event_id), (depths_km or {}).get(event_id)
-        if event is None or (event.arrivals, event.fixed_depth_km) != (tuple(members), depth_km):
-            progress(len(events) / len(groups))
-            event = locate_event(event_id, tuple(members), depth_km, rules)
-        events[event_id] = event
+        progress(len(events) / len(groups))
+        events[event_id] = locate_event(event_id, members, (depths_km or {}).get(event_id), rules)
     return Bulletin(ordered, events, rules)
 
 
+@lru_cache(maxsize=1024)
 def locate_event(
     event_id: str, members: tuple[Arrival, ...], depth_km: float | None, rules: EventRules
 ) -> BulletinEvent:
@@ -83,12 +88,15 @@ class Match:
 
 
 def match_catalogue(
-    arrivals: Sequence[Arrival], events: Iterable[Event], array: Place, progress: Progress = no_progress
+    arrivals: Sequence[Arrival], events: Iterable[Event], progress: Progress = no_progress
 ) -> dict[str, Match]:
     """By arrival id, the catalogue phase nearest in time: within 4 s and 1 % of its travel time, and within 30°."""
     candidates = sorted(
         (a for a in arrivals if a.status != REJECTED and a.phase not in (NOISE, ACOUSTIC)), key=lambda a: a.time_s
     )
+    array = next((arrival.place for arrival in candidates if arrival.place), None)
+    if array is None:
+        return {}
     times_s = np.array([arrival.time_s for arrival in candidates])
     matches: dict[str, Match] = {}
     near = [e for e in events if np.searchsorted(times_s, e.time_s) < np.searchsorted(times_s, e.time_s + 1800)]

@@ -7,6 +7,8 @@ from functools import cache
 
 import numpy as np
 
+from arrayview.core.beams.beam import Beam, form_beam
+from arrayview.core.beams.stacks import Stack
 from arrayview.core.components import Components
 from arrayview.core.errors import require_positive
 from arrayview.core.monitoring.arrival import Arrival
@@ -15,6 +17,7 @@ from arrayview.core.monitoring.beam_levels import BeamLevels
 from arrayview.core.monitoring.recipe import Averages, DetectionBeam, Recipe
 from arrayview.core.monitoring.triggers import STEPS_IN_STA, Reducer, StaLta
 from arrayview.core.recording import Recording
+from arrayview.core.signal.filters import bandpass
 from arrayview.core.source import Source
 from arrayview.core.spans import Window
 from arrayview.core.types import Array, Progress, no_progress
@@ -104,6 +107,7 @@ class DetectorTrace:
     """One beam's STA and LTA, each value at the end of its step."""
 
     beam: DetectionBeam
+    waveform: Beam
     times_s: Array
     sta: Array
     lta: Array
@@ -123,4 +127,6 @@ def trace_detector(
     StaLta(averages, np.array([levels.beams[0].threshold])).feed(values[:1], first * averages.sta_s, history)
     sta = np.concatenate([block[0] for block, _ in history])
     lta = np.repeat([lta[0] for _, lta in history], STEPS_IN_STA)
-    return DetectorTrace(beam, first * averages.sta_s + levels.step_s * (1 + np.arange(len(sta))), sta, lta)
+    rows = levels.rows_of(levels.beams[0])
+    waveform = form_beam(bandpass(recording.take(rows), beam.band), beam.slowness, Stack(), span)
+    return DetectorTrace(beam, waveform, first * averages.sta_s + levels.step_s * (1 + np.arange(len(sta))), sta, lta)

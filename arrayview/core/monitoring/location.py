@@ -68,6 +68,28 @@ class Location:
     def minor_km(self) -> float:
         return min(self.along_km, self.across_km)
 
+    @property
+    def azimuth_deg(self) -> float:
+        """From the event to the array."""
+        return self.event.place.towards(self.array)[1]
+
+    @property
+    def defining_count(self) -> int:
+        return sum(off.time_defining or off.backazimuth_defining for off in self.residuals.values())
+
+    def outline(self) -> Array:
+        """The ellipse as rows of longitude and latitude. A wide one bends around the array, as its errors do."""
+        turn_deg = self.across_km / (KM_PER_DEG * max(math.sin(math.radians(self.distance_deg)), 1e-6))
+        distance_km = self.distance_km
+        places = (
+            self.array.moved(
+                self.backazimuth_deg + turn_deg * math.sin(angle),
+                max(distance_km + self.along_km * math.cos(angle), 0.0),
+            )
+            for angle in np.linspace(0, 2 * np.pi, 49)
+        )
+        return np.array([(place.longitude, place.latitude) for place in places])
+
 
 def locate(arrivals: Sequence[Arrival], rules: EventRules, depth_km: float | None = None) -> Location:
     """Raises an `InputError` that says what is missing if the arrivals fix no place."""

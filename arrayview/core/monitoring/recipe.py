@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from arrayview.core.earth.tables import Layer, check_crust
 from arrayview.core.errors import InputError, require_positive
@@ -151,6 +152,10 @@ class Recipe:
     def __post_init__(self) -> None:
         if sum(len(beam_set.backazimuths_deg) for beam_set in self.beam_sets) > MAX_BEAMS:
             raise InputError(f"A recipe may hold {MAX_BEAMS:,} beams at most.")
+
+    @cached_property
+    def named_beams(self) -> dict[str, DetectionBeam]:
+        return {beam.name: beam for beam in self.beams()}
 
     def beams(self) -> list[DetectionBeam]:
         return [beam for beam_set in self.beam_sets for beam in beam_set.beams()]

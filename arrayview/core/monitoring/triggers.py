@@ -12,17 +12,22 @@ from arrayview.core.types import Array
 STEPS_IN_STA = 5
 #: LTA steps before a beam may trigger, and missing ones after which it starts anew.
 _WARM_UP, _FORGET_AFTER = 12, 30
+#: In a detection's coda, a weaker one must stand this far above the STA of so many steps before it.
+_LEAST_RISE, _RECENT = 2.0, 6
 
 
 @dataclass(frozen=True)
 class Trigger:
-    """`time_s` is when the ratio passed the threshold, and `snr` the highest that it reached."""
+    """`time_s` is when the ratio passed the threshold, and `snr` the highest that it reached.
+
+    `rise` is the highest STA over that of the last few seconds, which the delayed LTA has not seen yet.
+    """
 
     beam: int
     time_s: float
     end_s: float
     snr: float
-    beams: int = 1
+    rise: float
 
 
 class StaLta:
@@ -35,7 +40,8 @@ class StaLta:
         delay = round(averages.lta_delay_s / averages.sta_s)
         self._delayed = deque([np.full(count, np.nan)] * delay)
         self._lta, self._seen, self._missed = np.zeros(count), np.zeros(count), np.zeros(count)
-        self._since_s, self._peak = np.full(count, np.nan), np.zeros(count)
+        self._since_s, self._peak, self._before = np.full(count, np.nan), np.zeros(count), np.ones(count)
+        self._recent = deque([np.zeros(count)] * _RECENT, maxlen=_RECENT)
 
     def feed(self, levels: Array, start_s: float, history: list[tuple[Array, Array]] | None = None) -> list[Trigger]:
         """Returns the triggers that have ended. `history` collects each STA length's STA and LTA."""
@@ -64,6 +70,9 @@ class StaLta:
         for beam in np.flatnonzero(above & ~was_on):
             first = int(np.argmax(block[beam] > self._thresholds[beam] * self._lta[beam]))
             self._since_s[beam], self._peak[beam] = time_s + (first + 1) * step_s, 0
+            self._before[beam] = max(
+                sum(sta[beam] for sta in list(self._recent)[:-1]) / (_RECENT - 1) / self._lta[beam], 1
+            )
         self._peak = np.where(above, np.fmax(self._peak, ratio), self._peak)
         expired = above & (time_s - self._since_s > self._averages.hold_s - step_s / 2)
         # A long signal becomes the new background, or it would hide every later phase.
@@ -72,10 +81,17 @@ class StaLta:
 
     def _end(self, beam: int, time_s: float) -> Trigger:
         since_s, self._since_s[beam] = float(self._since_s[beam]), np.nan
-        return Trigger(beam, round(since_s, 4), round(time_s, 4), float(self._peak[beam]))
+        return Trigger(
+            beam,
+            round(since_s, 4),
+            round(time_s, 4),
+            float(self._peak[beam]),
+            float(self._peak[beam] / self._before[beam]),
+        )
 
     def _update(self, sta: Array) -> None:
         self._delayed.append(sta)
+        self._recent.append(np.nan_to_num(sta))
         delayed = self._delayed.popleft()
         self._missed = np.where(np.isnan(sta), self._missed + 1, 0)
         self._seen[self._missed > _FORGET_AFTER] = 0
@@ -91,7 +107,7 @@ class Reducer:
     """One signal triggers many beams: of triggers that start close together, the highest is reported."""
 
     def __init__(self, averages: Averages, moveout_s: float) -> None:
-        self._link_s = 1.5 * averages.sta_s
+        self._link_s, self._coda_s = 1.5 * averages.sta_s, 30 * averages.sta_s
         # A wrongly steered beam sees a strong wave up to the whole moveout early or late.
         self._longest_s = 3 * averages.sta_s + 2 * moveout_s
         self.lag_s = self._longest_s + averages.hold_s + 3 * averages.sta_s
@@ -109,11 +125,16 @@ class Reducer:
             # Rounded, so that equal beams are not told apart by the last bits of their sums.
             best = max(pending[:size], key=lambda trigger: float(f"{trigger.snr:.5g}"))
             last, pending = self._last, pending[size:]
-            if not (last and best.time_s < last.end_s and best.snr < last.snr):
-                self._last = Trigger(best.beam, best.time_s, best.end_s, best.snr, size)
-                detections.append(self._last)
+            if last is None or best.snr >= last.snr or not self._is_coda(best, last):
+                detections.append(best)
+                self._last = best
         self._pending = pending
         return detections
+
+    def _is_coda(self, trigger: Trigger, last: Trigger) -> bool:
+        return trigger.time_s < last.end_s or (
+            trigger.time_s < last.end_s + self._coda_s and trigger.rise < _LEAST_RISE
+        )
 
     def _joins(self, trigger: Trigger, previous: Trigger, first: Trigger) -> bool:
         slack_s = 1e-3

@@ -89,7 +89,18 @@ def synthesize(
     statics_s = random.normal(0, ground.statics_s, len(geometry))
     local = np.zeros((len(geometry), field.size))
     for wave in waves:
-        _add_wave(field, wave, statics_s, local)
+        # Each in a short field of its own, so that an hour of waves costs no more than its noise.
+        first = max(0, round((wave.time_s - span.start_s - 5 - geometry.aperture_km) * sampling_rate_hz))
+        lasting_s = 10 + 2 * geometry.aperture_km + 8 * wave.coda_s + 10 / wave.frequency_hz
+        if first < field.size:
+            part = _Field(
+                geometry, Window(span.start_s + first / sampling_rate_hz, lasting_s), sampling_rate_hz, random
+            )
+            own = np.zeros((len(geometry), part.size))
+            _add_wave(part, wave, statics_s, own)
+            local[:, first : first + part.size] += (own + np.fft.irfft(part.spectra, part.size))[
+                :, : field.size - first
+            ]
     _add_noise(field, ground, local)
     samples = (np.fft.irfft(field.spectra, field.size) + local)[:, : round(span.length_s * sampling_rate_hz)]
     samples *= np.exp(random.normal(0, ground.gain_spread, (len(geometry), 1)))

@@ -144,9 +144,9 @@ class ActionSet(dict[str, QAction]):
     def menu(self, path: str) -> QMenu:
         return self._menus[path]
 
-    def refresh(self) -> None:
+    def refresh(self, prefix: str = "") -> None:
         session = self._session
-        for action in self.table:
+        for action in (action for action in self.table if action.id.startswith(prefix)):
             self[action.id].setEnabled(action.enabled(session))
             if action.checked:
                 self[action.id].setChecked(action.checked(session))

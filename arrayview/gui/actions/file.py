@@ -5,7 +5,7 @@ from functools import partial
 from arrayview.gui.actions.action import Action, always, has_data
 from arrayview.gui.dialogs import files
 from arrayview.gui.dialogs.channels import choose_channels
-from arrayview.gui.edits import arrivals, channels
+from arrayview.gui.edits import arrivals, channels, review
 from arrayview.gui.request import OpenRequest
 from arrayview.gui.session import Session
 from arrayview.io.demos import demo_titles
@@ -180,8 +180,8 @@ EDIT = [
         "arrival.delete",
         "Edit",
         "Delete arrival",
-        "Delete the selected arrival",
-        lambda w: arrivals.delete_selected(w.session),
+        "Delete the marked arrivals. A rejected detection stays away; a deleted one can be detected again.",
+        lambda w: review.delete_marked(w.session),
         enabled=lambda session: session.state.arrival is not None,
         icon="trash-can-outline",
     ),

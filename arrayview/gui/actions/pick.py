@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from arrayview.gui.actions.action import Action, choice, toggle, trace_key
 from arrayview.gui.dialogs.values import ask_phase
-from arrayview.gui.edits import navigation, picks
+from arrayview.gui.edits import navigation, picks, review
 from arrayview.gui.model.state import FROM_MAP, FROM_PICKS, PHASES
 from arrayview.gui.session import Session
 
@@ -22,8 +22,8 @@ def _phase(number: int, name: str) -> Action:
         f"phase.{name}",
         "Pick/Phase",
         name,
-        f"Pick and save {name}",
-        lambda w: w.session.update(phase=name),
+        f"Pick and save {name}; in review, rename the arrival to it",
+        lambda w: review.choose_phase(w.session, name),
         (str(number),),
         checked=lambda session: session.state.phase == name,
         group="phase",

@@ -13,7 +13,13 @@ _MOUSE = {
         ("Double-click on a trace", "Centre the window there"),
         ("Click on a channel's dot", "Switch it on or off; with Shift, all from the selected trace"),
         ("Click on a channel's sign", "Reverse its polarity"),
+        ("Click or drag an arrival's flag", "Go to that arrival, or retime it"),
         ("Click on the vespagram", "Set the steering and the window"),
+    ],
+    "Mouse in review": [
+        ("Click on a row or a dot", "Go to that arrival; with Shift or Ctrl, mark more rows"),
+        ("Click on a column's title", "Sort the queue"),
+        ("Drag a box among the detections", "Mark all within it"),
     ],
     "Mouse on the slowness map and the array": [
         ("Click or drag on the map", "Steer the beam"),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from arrayview.gui.actions.action import Action, always, choice, toggle
 from arrayview.gui.dialogs import help
 from arrayview.gui.edits import navigation
-from arrayview.gui.layouts import LAYOUTS
+from arrayview.gui.layouts.table import LAYOUTS
 from arrayview.gui.session import Session
 
 if TYPE_CHECKING:
@@ -28,7 +28,14 @@ def _scale_rows(window: "MainWindow", factor: float) -> None:
 def view_actions(panel_titles: dict[str, str]) -> list[Action]:
     def layout(number: int, name: str) -> Action:
         help = "Arrange the panels for this task"
-        return Action(f"layout.{name}", "View/Layout", name, help, lambda w: w.docks.arrange(name), (f"Ctrl+{number}",))
+        return Action(
+            f"layout.{name}",
+            "View/Layout",
+            name,
+            help,
+            lambda w: w.docks.arrange(name),
+            (f"Ctrl+{number}",) * (number < 10),
+        )
 
     def panel(name: str, title: str) -> Action:
         return Action(
@@ -95,9 +102,11 @@ def view_actions(panel_titles: dict[str, str]) -> list[Action]:
             ("-",),
         ),
         *choice("View", "unit"),
+        *choice("View", "map_view"),
+        *choice("View", "queue_filter"),
         *choice("View", "theme", always),
         *(layout(number, name) for number, name in enumerate(LAYOUTS, 1)),
-        *(panel(name, title) for name, title in panel_titles.items() if name != "traces"),
+        *(panel(name, title) for name, title in panel_titles.items()),
     ]
 
 

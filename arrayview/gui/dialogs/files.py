@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFileDialog
+from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from arrayview.gui import exporting
 from arrayview.gui.model.preferences import read_preferences, store_preferences
@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from arrayview.gui.window import MainWindow
 
 
-def _dialog(window: "MainWindow", title: str, then: Callable[[list[str]], object]) -> QFileDialog:
-    dialog = QFileDialog(window, title, str(read_preferences().get("folder", "")))
+def _dialog(
+    window: "MainWindow", title: str, then: Callable[[list[str]], object], parent: QWidget | None
+) -> QFileDialog:
+    dialog = QFileDialog(parent or window, title, str(read_preferences().get("folder", "")))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
     def chosen(paths: list[str]) -> None:
@@ -33,18 +35,29 @@ def _dialog(window: "MainWindow", title: str, then: Callable[[list[str]], object
 
 
 def ask_existing(
-    window: "MainWindow", title: str, then: Callable[[list[str]], object], *, folder: bool = False
+    window: "MainWindow",
+    title: str,
+    then: Callable[[list[str]], object],
+    *,
+    folder: bool = False,
+    parent: QWidget | None = None,
 ) -> None:
-    dialog = _dialog(window, title, then)
+    dialog = _dialog(window, title, then, parent)
     dialog.setFileMode(QFileDialog.FileMode.Directory if folder else QFileDialog.FileMode.ExistingFiles)
     dialog.open()
 
 
 def ask_target(
-    window: "MainWindow", title: str, name: str, kinds: dict[str, str], then: Callable[[Path], object]
+    window: "MainWindow",
+    title: str,
+    name: str,
+    kinds: dict[str, str],
+    then: Callable[[Path], object],
+    *,
+    parent: QWidget | None = None,
 ) -> None:
     """`kinds` maps suffixes to their titles. A name without a suffix gets that of the chosen kind."""
-    dialog = _dialog(window, title, lambda paths: then(Path(paths[0])))
+    dialog = _dialog(window, title, lambda paths: then(Path(paths[0])), parent)
     filters = {f"{kind} (*{suffix})": suffix for suffix, kind in kinds.items()}
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setNameFilters(list(filters))

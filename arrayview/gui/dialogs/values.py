@@ -11,7 +11,7 @@ from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Window
 from arrayview.core.times import format_time, parse_time
 from arrayview.gui.dialogs.form import Form, number_in
-from arrayview.gui.edits import navigation, picks
+from arrayview.gui.edits import navigation, picks, review
 from arrayview.gui.model.units import slowness_unit
 
 if TYPE_CHECKING:
@@ -67,6 +67,8 @@ def ask_phase(window: "MainWindow") -> None:
     def apply() -> None:
         if not name.text().strip():
             raise InputError("A phase needs a name.")
-        picks.rename_current(window.session, name.text().strip())
+        if window.session.state.current_picks:
+            picks.rename_current(window.session, name.text().strip())
+        review.choose_phase(window.session, name.text().strip())
 
     Form(window, "Phase", {"Name": name}, apply).open()

@@ -1,85 +1,103 @@
-"""Save what is measured as an arrival, and go back to one."""
+"""Keep what is measured as a new arrival, or give it to the selected one."""
 
-from dataclasses import replace
+import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from arrayview.core.alignment.onset import onset_index
-from arrayview.core.beams.beam import form_beam
-from arrayview.core.beams.stacks import Stack
 from arrayview.core.errors import InputError
 from arrayview.core.estimation.analysis import reach_s
-from arrayview.core.signal.filters import bandpass_around
-from arrayview.core.spans import Band, Window
+from arrayview.core.monitoring.arrival import (
+    ACCEPTED,
+    Arrival,
+    analysis_fields,
+    array_name,
+    setting_fields,
+    slowness_fields,
+    with_residuals,
+)
+from arrayview.core.monitoring.attributes import amplitude_fields, onset_s
+from arrayview.core.recording import Recording
+from arrayview.core.signal.filters import bandpass
+from arrayview.core.spans import Window
 from arrayview.core.times import format_clock
-from arrayview.gui.edits import channels, navigation
+from arrayview.gui.edits import navigation, review
 from arrayview.gui.model.array_in_use import ArrayInUse
-from arrayview.gui.model.state import BY_HAND, FROM_MAP, FROM_PICKS, State
+from arrayview.gui.model.preferences import analyst
+from arrayview.gui.model.state import FROM_ARRIVAL, FROM_MAP, FROM_PICKS, State
+from arrayview.gui.model.units import amplitude_text, estimate_text
 from arrayview.gui.session import Session
-from arrayview.project.arrivals import slowness_fields, with_residuals
-from arrayview.project.records import BEAM, Arrival
+from arrayview.project.records import BEAM
+
+
+def _once_measured(session: Session, then: Callable[[], None]) -> None:
+    results = session.results
+    session.when_current(lambda: (results.array, results.map, results.fit, results.prediction, results.queue), then)
+
+
+def _measured_fields(session: Session) -> dict[str, Any]:
+    """The slowness as it is read out, with how it was measured. The arrival's own steering stands for the map."""
+    state, results = session.state, session.results
+    in_use = results.array.need()
+    reference, flipped = in_use.geometry.reference, tuple(sorted(state.flipped))
+    if state.steering_source in (FROM_MAP, FROM_ARRIVAL) and results.map.value:
+        return analysis_fields(results.map.value.analysis, reference) | {"flipped": flipped}
+    estimate, fitted = results.estimate(state), results.fit.value if state.steering_source == FROM_PICKS else None
+    if estimate is None or state.steering_source == FROM_ARRIVAL:
+        raise InputError(
+            f"There is no slowness to save. {(results.steering_product(state) or results.map).problem}".strip()
+        )
+    return {
+        **slowness_fields(estimate),
+        **setting_fields(state.window, state.band, reference),
+        **{"flipped": flipped, "warnings": results.estimate_warnings(state), "relative_power": None, "quality": None},
+        "method": "fit" if fitted else "manual",
+        "channels": fitted.used_ids if fitted else tuple(in_use.ids[index] for index in in_use.used),
+        "rms_s": fitted.fit.rms_s if fitted else None,
+    }
 
 
 def save(session: Session) -> None:
     """Keep the steering as it is read out, once it is current."""
-    results = session.results
-    session.when_current(lambda: (results.array, results.map, results.fit, results.prediction), lambda: _save(session))
+    _once_measured(session, lambda: _save(session))
 
 
 def _save(session: Session) -> None:
     state, results = session.state, session.results
-    estimate, in_use, prediction = results.estimate(state), results.array.value, results.prediction.value
-    if estimate is None or in_use is None:
-        source = results.steering_product(state)
-        raise InputError(f"There is no slowness to save. {source.problem if source else ''}".strip())
-    reference = in_use.geometry.reference
-    fields = {
-        **slowness_fields(estimate),
-        **(vars(reference) if reference else {}),
-        **_provenance(session, in_use),
-        "phase": state.phase,
-        "window_start_s": state.window.start_s,
-        "window_length_s": state.window.length_s,
-        "low_hz": state.band.low_hz,
-        "high_hz": state.band.high_hz,
-        "zero_phase": state.band.zero_phase,
-        "flipped": tuple(sorted(state.flipped)),
-        "warnings": results.estimate_warnings(state),
-    }
+    fields, in_use, prediction = _measured_fields(session), results.array.need(), results.prediction.value
+    picked, queue = _picked_timing(session), results.queue.need()
 
-    def store(timing: dict[str, Any]) -> None:
-        arrival = with_residuals(Arrival(**fields, **timing), prediction)
-        # Saving the same phase again by the same method is a correction, not a second arrival.
+    def store(measured: dict[str, Any]) -> None:
+        values: dict[str, Any] = fields | measured | {"phase": state.phase, "status": ACCEPTED}
+        # Saving the same phase again is a correction, unless it is a second opinion by another method.
         same = [
             other
-            for other in session.state.arrivals
-            if (other.phase, other.method) == (arrival.phase, arrival.method) and state.window.holds(other.time_s)
+            for other in queue.within(state.window.padded(state.window.length_s / 2))
+            if other.phase == state.phase and (other.method == fields["method"] or other.recipe or other.source)
         ]
-        arrival = replace(arrival, id=same[0].id) if same else arrival
+        if same:
+            arrival = same[0].edited(analyst(), time.time(), **values)
+        else:
+            arrival = Arrival(
+                **values, array=array_name(in_use.used_geometry.codes), author=analyst(), edited_s=time.time()
+            )
+        arrival = with_residuals(arrival, prediction)
         session.edit(f"save the {arrival.phase} arrival", [arrival])
-        session.update(arrival_id=arrival.id)
+        session.update(
+            arrival=session.project.get(Arrival, arrival.id),
+            marked=frozenset({arrival.id}),
+            in_review=state.in_review and bool(same),
+        )
         verb = "Replaced" if same else "Saved"
         session.said.emit(f"{verb} {arrival.phase} at {format_clock(arrival.time_s)}, timed by {arrival.time_method}.")
 
-    if timing := _picked_timing(session):
-        store(timing)
-    else:
-        session.run("Timing the onset", lambda _: _onset_timing(state, in_use), store)
-
-
-def _provenance(session: Session, in_use: ArrayInUse) -> dict[str, Any]:
-    state, results = session.state, session.results
-    if state.steering_source == FROM_MAP and (result := results.map.value):
-        analysis = result.analysis
-        return {
-            "method": analysis.method,
-            "channels": analysis.channels,
-            "relative_power": analysis.peak.relative_power,
-        }
-    if state.steering_source == FROM_PICKS and (fitted := results.fit.value):
-        return {"method": "fit", "channels": fitted.used_ids, "rms_s": fitted.fit.rms_s}
-    return {"method": "manual", "channels": tuple(in_use.ids[index] for index in in_use.used)}
+    session.run(
+        "Saving the arrival",
+        lambda _: (picked or _onset_timing(state, in_use)) | _amplitude(state, in_use),
+        store,
+        blocks=True,
+    )
 
 
 def _picked_timing(session: Session) -> dict[str, Any] | None:
@@ -100,33 +118,89 @@ def _picked_timing(session: Session) -> dict[str, Any] | None:
     return {"time_s": time_s, "time_error_s": error_s, "time_method": "picks"}
 
 
+def _raw_around(state: State, in_use: ArrayInUse) -> Recording:
+    margin_s = state.window.length_s + 2 * reach_s(state.recording, state.steering.s_per_km) + state.band.settling_s
+    return in_use.narrowed(state.recording, state.window.padded(margin_s)).flipped(state.flipped)
+
+
 def _onset_timing(state: State, in_use: ArrayInUse) -> dict[str, Any]:
-    """On a causal beam, because a zero-phase filter smears an onset to earlier times."""
-    band = replace(state.band, zero_phase=False, order=2)
-    span = Window.between(state.window.start_s - state.window.length_s / 2, state.window.end_s)
-    needed = span.padded(2 * reach_s(state.recording, state.steering.s_per_km))
-    raw = in_use.narrowed(state.recording, needed.padded(band.settling_s)).flipped(state.flipped)
-    beam = form_beam(bandpass_around(raw, band, needed), state.steering, Stack(), span)
-    time_s = beam.start_s + onset_index(beam.samples) / beam.sampling_rate_hz
-    return {"time_s": max(time_s, state.window.start_s), "time_method": "automatic onset"}
+    search = Window.between(state.window.start_s - state.window.length_s / 2, state.window.end_s)
+    time_s = onset_s(_raw_around(state, in_use), state.band, state.steering, search)
+    return {"time_s": max(time_s, state.window.start_s), "time_error_s": None, "time_method": "automatic onset"}
 
 
-def recall(session: Session, arrival: Arrival) -> None:
-    """Set window, band, phase and steering as they were when the arrival was saved."""
-    state = session.state
-    if not state.recording.span.holds(arrival.time_s):
-        channels.load_stretch(session, arrival.time_s)
-        return
-    changes: dict[str, Any] = {
-        "steering": arrival.estimate.slowness,
-        "steering_source": BY_HAND,
-        "arrival_id": arrival.id,
-    }
-    band = Band(arrival.low_hz, arrival.high_hz, arrival.zero_phase)
-    window = Window(arrival.window_start_s, arrival.window_length_s)
-    navigation.show_window(session, window, band=band, phase=arrival.phase, cursor_s=None, **changes)
+def _amplitude(state: State, in_use: ArrayInUse) -> dict[str, Any]:
+    return amplitude_fields(bandpass(_raw_around(state, in_use), state.band), state.band, state.steering, state.window)
 
 
-def delete_selected(session: Session) -> None:
-    if arrival := session.state.arrival:
-        session.edit(f"delete the {arrival.phase} arrival", remove=[arrival])
+def _selected_nearby(session: Session, lengths: float = 3) -> Arrival:
+    arrival, window = session.state.arrival, session.state.window
+    if arrival is None or not window.padded(lengths * window.length_s).holds(arrival.time_s):
+        raise InputError("The window is far from the selected arrival. Go back to it, or save a new arrival here.")
+    return arrival
+
+
+def measure_again(session: Session) -> None:
+    def act() -> None:
+        arrival = _selected_nearby(session)
+        review.change(session, "measure {} again", [arrival], **_measured_fields(session))
+        if (now := session.state.arrival) and now.estimate:
+            session.said.emit(f"Measured by {now.method}: {estimate_text(now.estimate, session.state.unit)}")
+
+    _once_measured(session, act)
+
+
+def retime_to(session: Session, arrival: Arrival, time_s: float) -> None:
+    pick = session.state.current_picks.get(BEAM)
+    error_s = pick.uncertainty_s if pick and abs(pick.time_s - time_s) < 1e-6 else session.state.uncertainty_s
+    review.change(session, "retime {}", [arrival], time_s=time_s, time_error_s=error_s, time_method="beam pick")
+    session.said.emit(f"Retimed {arrival.phase} by {time_s - arrival.time_s:+.2f} s, to {format_clock(time_s)}.")
+
+
+def retime(session: Session) -> None:
+    """To the cursor."""
+    review.with_queue(
+        session, lambda _: retime_to(session, _selected_nearby(session, 10), navigation.cursor_time_s(session))
+    )
+
+
+def retime_by_picks(session: Session) -> None:
+    """Or, without picks, by the onset in the window."""
+
+    def act() -> None:
+        arrival, state, in_use, picked = (
+            _selected_nearby(session),
+            session.state,
+            session.results.array.need(),
+            _picked_timing(session),
+        )
+
+        def store(timing: dict[str, Any]) -> None:
+            review.change(session, "retime {}", [session.project.get(Arrival, arrival.id) or arrival], **timing)
+            session.update(cursor_s=timing["time_s"])
+
+        session.run("Timing the onset", lambda _: picked or _onset_timing(state, in_use), store, blocks=True)
+
+    _once_measured(session, act)
+
+
+def measure_amplitude(session: Session) -> None:
+    """In the window, which for Lg may lie well after the onset."""
+
+    def act() -> None:
+        arrival, state, in_use = _selected_nearby(session, 30), session.state, session.results.array.need()
+
+        def store(found: dict[str, Any]) -> None:
+            if found["amplitude"] is None:
+                raise InputError("The window holds no whole swing of the beam.")
+            review.change(
+                session, "measure the amplitude of {}", [session.project.get(Arrival, arrival.id) or arrival], **found
+            )
+            session.said.emit(
+                f"Amplitude {amplitude_text(found['amplitude'])} {found['amplitude_unit']}, period "
+                f"{found['period_s']:.2f} s."
+            )
+
+        session.run("Measuring the amplitude", lambda _: _amplitude(state, in_use), store, blocks=True)
+
+    _once_measured(session, act)

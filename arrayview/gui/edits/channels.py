@@ -31,6 +31,8 @@ def switch(session: Session, ids: Collection[str], on: bool) -> None:
         return
     what = next(iter(live)) if len(live) == 1 else f"{len(live)} channels"
     off = _chosen_off(session)
+    if on:
+        session.update(left_out=state.left_out - live)
     _store(session, f"switch {what} {'on' if on else 'off'}", "off", off - live if on else off | live)
 
 
@@ -40,6 +42,7 @@ def toggle(session: Session, channel_id: str) -> None:
 
 def use_only(session: Session, ids: Collection[str]) -> None:
     every = set(session.state.recording.ids)
+    session.update(left_out=frozenset())
     _store(session, "choose channels", "off", (_chosen_off(session) - every) | (every - set(ids)))
 
 

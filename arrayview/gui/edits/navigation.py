@@ -10,7 +10,7 @@ from arrayview.core.earth.phases import Phase
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Array
-from arrayview.gui.model.opening import view_around, window_at
+from arrayview.gui.model.spans import view_around, window_at
 from arrayview.gui.model.state import BY_HAND, FROM_MAP
 from arrayview.gui.session import Session
 from arrayview.project.records import BEAM

@@ -7,7 +7,7 @@ from arrayview.core.alignment.snapping import snap
 from arrayview.core.errors import InputError, listing
 from arrayview.core.estimation.analysis import reach_s
 from arrayview.gui.edits import navigation
-from arrayview.gui.model.opening import window_at
+from arrayview.gui.model.spans import window_at
 from arrayview.gui.session import Session
 from arrayview.project.picking import current_picks
 from arrayview.project.records import BEAM, Pick

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from arrayview.core.alignment.snapping import SNAPS
 from arrayview.core.earth.phases import MODELS
 from arrayview.core.estimation.analysis import METHODS
-from arrayview.gui.model.state import BY_HAND, FROM_MAP, FROM_PICKS
+from arrayview.gui.model.queue import FILTERS
+from arrayview.gui.model.state import BY_HAND, FROM_ARRIVAL, FROM_MAP, FROM_PICKS
 from arrayview.gui.model.units import UNITS
 
 
@@ -21,7 +22,12 @@ CHOICES = {
     "steering_source": Choice(
         "Steering",
         "What steers the beam",
-        {FROM_MAP: "from the map's peak", FROM_PICKS: "from the picks", BY_HAND: "by hand"},
+        {
+            FROM_MAP: "from the map's peak",
+            FROM_PICKS: "from the picks",
+            FROM_ARRIVAL: "from the arrival",
+            BY_HAND: "by hand",
+        },
     ),
     "unit": Choice("Slowness unit", "The unit of slowness on rings and read-outs", {unit: unit for unit in UNITS}),
     "sort": Choice(
@@ -44,6 +50,12 @@ CHOICES = {
         "Vespagram style",
         "How the vespagram's beams are shown",
         {"decibels": "Envelope in dB", "envelope": "Envelope", "amplitude": "Amplitude"},
+    ),
+    "queue_filter": Choice(
+        "Show in the queue", "Which arrivals the queue lists", {k: title for k, (title, _) in FILTERS.items()}
+    ),
+    "map_view": Choice(
+        "Map view", "How far the map reaches", {"auto": "Fit the event", "regional": "Regional", "global": "Global"}
     ),
     "model": Choice("Earth model", "The model that predicts phases", dict(MODELS)),
     "theme": Choice("Theme", "Light or dark colours", {"light": "Light", "dark": "Dark"}),

@@ -1,31 +1,30 @@
 """Open files, a project or a demo, and choose a first look at it. Runs in a worker."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from arrayview.core import defaults
-from arrayview.core.alignment.carrying import carry_pick
 from arrayview.core.earth.events import Event, bearing
 from arrayview.core.earth.phases import Phase, predict
 from arrayview.core.errors import InputError
-from arrayview.core.estimation.analysis import analyse
+from arrayview.core.monitoring.arrival import UNREVIEWED, Arrival
 from arrayview.core.recording import Recording
 from arrayview.core.signal.filters import bandpass
 from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Progress
+from arrayview.gui.model.demo_work import prepare_demo
 from arrayview.gui.model.settings import from_settings
+from arrayview.gui.model.spans import view_around, window_at
 from arrayview.gui.model.state import Opened
 from arrayview.gui.request import OpenRequest
 from arrayview.io.assembly import NoCoordinates
 from arrayview.io.dataset import Dataset, Sources, open_dataset
-from arrayview.io.demos import Demo, load_demo
+from arrayview.io.demos import load_demo
 from arrayview.io.selection import Selection
-from arrayview.project.arrivals import arrival_from, with_residuals
 from arrayview.project.project import Project, is_project_file
-from arrayview.project.records import Pick, Record
 
 _TELESEISMIC_DEG = 20.0
 #: Beyond the slowness of teleseismic S.
@@ -39,6 +38,22 @@ class Opening:
     opened: Opened
     project: Project
     changes: dict[str, Any]
+    request: OpenRequest = field(default_factory=OpenRequest)
+    layout: str | None = None
+
+    @property
+    def to_review(self) -> list[Arrival]:
+        return [a for a in self.project.all(Arrival) if a.status == UNREVIEWED and (a.recipe or a.source)]
+
+    @property
+    def arrival(self) -> Arrival | None:
+        """The one to start at: as asked for, where the review was left, or the first that waits for it."""
+        request, view = self.request, self.project.setting("view")
+        if request.arrival_id or request.start_s is not None or request.stretch_s is not None:
+            return self.project.get(Arrival, request.arrival_id or "")
+        if view is not None:
+            return self.project.get(Arrival, view.get("arrival") or "")
+        return min(self.to_review, key=lambda arrival: arrival.time_s, default=None)
 
 
 class NeedsStations(InputError):
@@ -58,7 +73,7 @@ def open_request(
         import_module(module)
         progress(0.0)
     if request.demo:
-        return _open_demo(request.demo, Project.scratch())
+        return _open_demo(request.demo, Project.scratch(), progress)
     data = request.sources.data
     if len(data) == 1 and is_project_file(Path(data[0])):
         path = Path(data[0]).resolve()
@@ -74,7 +89,7 @@ def open_request(
 
 def _open_project(request: OpenRequest, project: Project, progress: Progress) -> Opening:
     if demo := project.setting("demo"):
-        return _open_demo(demo, project)
+        return _open_demo(demo, project, progress)
     sources = project.sources.joined(replace(request.sources, data=()))
     selection = project.selection if request.selection == Selection() else request.selection
     request = replace(request, sources=sources, selection=selection)
@@ -138,7 +153,7 @@ def _start(request: OpenRequest, opened: Opened, project: Project) -> Opening:
     changes["window"] = changes["window"].kept_inside(recording.span)
     changes.setdefault("event", _event_in(opened.events, changes["window"]))
     changes.setdefault("unit", "s/deg" if recording.geometry.aperture_km > 15 else "s/km")
-    return Opening(opened, project, changes)
+    return Opening(opened, project, changes, request)
 
 
 def _plain_defaults(recording: Recording) -> dict[str, Any]:
@@ -190,33 +205,18 @@ def _teleseismic_look(event: Event, recording: Recording) -> dict[str, Any]:
     return {}
 
 
-def window_at(onset_s: float, length_s: float) -> Window:
-    """A window that opens a little before an onset, as predictions and picks can be late."""
-    return Window(onset_s - length_s / 5, length_s)
-
-
-def view_around(window: Window, recording: Recording) -> Window:
-    lead_s = 2 * window.length_s + 0.05 * recording.geometry.radius_km
-    return Window(window.start_s - lead_s, 2 * lead_s + 6 * window.length_s).kept_inside(recording.span)
-
-
-def _open_demo(name: str, project: Project) -> Opening:
+def _open_demo(name: str, project: Project, progress: Progress) -> Opening:
     demo = load_demo(name)
     opened = Opened(f"{demo.title} (synthetic)", demo.recording, demo.events, demo=name)
     if project.setting("demo") is None:
         project.remember(demo=name)
-        project.seed(_demo_work(demo))
-    look = {"band": demo.band, "window": demo.window, "view": demo.view, "phase": demo.phase, "event": demo.events[0]}
+        prepare_demo(demo, project, progress)
+    look: dict[str, Any] = {
+        "band": demo.band,
+        "window": demo.window,
+        "view": demo.view,
+        "phase": demo.phase,
+        "event": demo.events[0],
+    }
     changes = _plain_defaults(demo.recording) | look | _teleseismic_look(demo.events[0], demo.recording)
     return Opening(opened, project, {"unit": "s/km"} | changes | from_settings(project.setting("view", {}), opened))
-
-
-def _demo_work(demo: Demo) -> list[Record]:
-    """The first phase carried to the channels and saved, so that every panel has something to show."""
-    wave, recording = demo.waves[demo.phase], demo.recording
-    filtered = bandpass(recording, demo.band)
-    analysis = analyse(filtered, demo.window, demo.band, defaults.default_grid(recording, demo.band))
-    carried = carry_pick(filtered, None, wave.time_s, analysis.peak.slowness, demo.band)
-    arrival = arrival_from(analysis, wave.time_s, "picks", demo.phase, recording.geometry.reference)
-    prediction = predict(demo.events[0], recording.geometry.reference) if recording.geometry.reference else None
-    return [*(Pick.carried(pick, demo.phase) for pick in carried), with_residuals(arrival, prediction)]

@@ -1,6 +1,7 @@
 """What is remembered for the user rather than for a project: theme, layout and recent files."""
 
 import contextlib
+import getpass
 import json
 from pathlib import Path
 from typing import Any
@@ -53,3 +54,10 @@ def add_recent(request: OpenRequest) -> None:
 def request_title(request: OpenRequest) -> str:
     paths = request.sources.data
     return Path(paths[0]).name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
+
+
+def analyst() -> str:
+    """The name that edits are signed with: the chosen one, or else the login."""
+    with contextlib.suppress(OSError, KeyError):
+        return str(read_preferences().get("analyst") or getpass.getuser())
+    return "analyst"

@@ -4,65 +4,35 @@ After every change the session builds all requests anew and runs those that diff
 no dependency is declared twice, and none can be forgotten.
 """
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+import contextlib
+from bisect import bisect_left
+from dataclasses import replace
+from typing import Any
 
 from arrayview.core.beams.vespagram import Sweep
-from arrayview.core.earth.phases import Prediction
+from arrayview.core.earth.phases import Phase, Prediction
 from arrayview.core.errors import InputError
+from arrayview.core.monitoring.bulletin import BulletinEvent, Match
+from arrayview.core.monitoring.detector import DetectorTrace
+from arrayview.core.monitoring.recipe import Recipe
 from arrayview.core.slowness import Estimate
-from arrayview.core.spans import Window
-from arrayview.gui.model import tasks
+from arrayview.core.types import Array, Progress
+from arrayview.gui.model import review, tasks
 from arrayview.gui.model.array_in_use import ArrayInUse
+from arrayview.gui.model.gather.results import GatherResults
 from arrayview.gui.model.pictures import VespaPicture
-from arrayview.gui.model.state import FROM_MAP, FROM_PICKS, State
+from arrayview.gui.model.products import Known, NotReady, Product, Products, Request, value_for
+from arrayview.gui.model.queue import Queue, build_queue
+from arrayview.gui.model.spans import covering, worth_filtering
+from arrayview.gui.model.state import FROM_ARRIVAL, FROM_MAP, FROM_PICKS, State
+from arrayview.gui.model.teaching.results import TeachingResults
 from arrayview.project.records import BEAM
 
-T = TypeVar("T")
-
-#: A function of `tasks` and its arguments, or None if nothing shows the result.
-Request = tuple[Any, ...] | None
+#: The map shows the located events of this many before and after the selected one, or more.
+_EVENTS_ON_MAP = 100
 
 
-class NotReady(Exception):
-    """A request needs a result that is still being computed."""
-
-
-@dataclass(eq=False)
-class Product(Generic[T]):
-    """A result that is kept current. While `stale`, the value is the previous one and is shown dimmed."""
-
-    title: str
-    make_request: Callable[[State], Request]
-    value: T | None = None
-    problem: str = ""
-    stale: bool = False
-    request: Request = None
-
-    def need(self) -> T:
-        """The value, for a request that builds on it."""
-        if self.stale:
-            raise NotReady
-        if self.value is None:
-            raise InputError(self.problem)
-        return self.value
-
-    def clear(self, problem: str = "") -> None:
-        self.value, self.problem, self.stale, self.request = None, problem, False, None
-
-
-def covering(view: Window, whole: Window) -> Window:
-    """A little more than the view, in steps, so that a small pan asks for nothing new."""
-    step_s = 2 ** math.ceil(math.log2(view.length_s)) / 8
-    span = Window.between((view.start_s // step_s - 1) * step_s, (view.end_s // step_s + 2) * step_s)
-    return span.overlap(whole) or whole
-
-
-class Results:
-    """In the order in which they depend on each other."""
-
+class Results(Products):
     def __init__(self) -> None:
         self.filtered: Product[tasks.Traces] = Product("Filtering", self._filtered)
         self.unfiltered: Product[tasks.Traces] = Product("Preparing traces", self._unfiltered)
@@ -73,9 +43,35 @@ class Results:
         self.vespagram: Product[VespaPicture] = Product("Vespagram", self._vespagram)
         self.response: Product[tasks.ResponseResult] = Product("Array response", self._response)
         self.prediction: Product[Prediction] = Product("Travel times", self._prediction)
+        self.overview: Product[Array] = Product("Overview", self._overview)
+        self.queue: Product[Queue] = Product("Sorting the arrivals", self._queue)
+        self.scatter: Product[review.Scatter] = Product("Plotting the detections", self._scatter)
+        self.matches: Product[dict[str, Match]] = Product("Matching the catalogue", self._matches)
+        self.location: Product[BulletinEvent] = Product("Locating", self._location)
+        self.locations: Product[list[BulletinEvent]] = Product("Locating the other events", self._locations)
+        self.coast: Product[list[Array]] = Product("Coast", self._coast)
+        self.recipe: Product[Recipe] = Product("Recipe", self._recipe)
+        self.detector: Product[DetectorTrace] = Product("STA and LTA", self._detector)
+        self.gather = GatherResults(self)
+        self.teaching = TeachingResults(self)
 
-    def all(self) -> list[Product[Any]]:
-        return list(vars(self).values())
+    def known(self) -> Known:
+        return [
+            (product.request, product.value)
+            for product in self.all()
+            if product.value is not None and not product.stale
+        ]
+
+    def steered(self, state: State) -> State:
+        """With the steering that its source gives."""
+        estimate = self.estimate(state)
+        return replace(state, steering=estimate.slowness) if estimate and estimate.slowness != state.steering else state
+
+    def phases(self, state: State) -> tuple[Phase, ...]:
+        """Those to mark: a synthetic recording's truth if that is asked for, or else the predicted ones."""
+        if state.show_truth and state.opened and state.opened.truth:
+            return state.opened.truth
+        return self.prediction.value.phases if self.prediction.value and state.show_phases else ()
 
     def shown(self, state: State) -> Product[tasks.Traces]:
         """The traces on screen. The slowness map and the vespagram always use the band."""
@@ -91,21 +87,30 @@ class Results:
             return self.map.value.analysis.peak if self.map.value else None
         if state.steering_source == FROM_PICKS:
             return self.fit.value.fit if self.fit.value else None
+        if state.steering_source == FROM_ARRIVAL:
+            return state.arrival.estimate if state.arrival else None
         return Estimate(state.steering, None)
 
     def estimate_warnings(self, state: State) -> tuple[str, ...]:
+        if state.steering_source == FROM_ARRIVAL and state.arrival:
+            return state.arrival.warnings
         if state.steering_source == FROM_MAP and self.map.value:
             return self.map.value.analysis.warnings
         return self.fit.value.fit.warnings if state.steering_source == FROM_PICKS and self.fit.value else ()
 
     def _filtered(self, state: State) -> Request:
-        return tasks.traces, state.recording, state.flipped, state.band
+        span = worth_filtering(state.recording, state.view, state.window, state.search_s_per_km)
+        return tasks.traces, state.recording, state.flipped, state.band, span
 
     def _unfiltered(self, state: State) -> Request:
-        return None if state.filter_on else (tasks.traces, state.recording, state.flipped, None)
+        span = worth_filtering(state.recording, state.view, state.window, state.search_s_per_km)
+        return None if state.filter_on else (tasks.traces, state.recording, state.flipped, None, span)
+
+    def _overview(self, state: State) -> Request:
+        return tasks.overview, state.recording, state.band if state.filter_on else None
 
     def _array(self, state: State) -> Request:
-        return tasks.array, state.recording, state.off, state.reference_id
+        return tasks.array, state.recording, state.off, state.reference_place or state.reference_id
 
     def _map(self, state: State) -> Request:
         inputs = self.filtered.need(), self.array.need()
@@ -150,3 +155,65 @@ class Results:
         if state.event is None:
             return None
         return tasks.prediction, state.event, self.array.need().geometry.reference, state.model
+
+    def _queue(self, state: State) -> Request:
+        return build_queue, state.arrivals, state.queue_filter, state.queue_text, state.queue_order
+
+    def _scatter(self, state: State) -> Request:
+        return (review.scatter, self.queue.need()) if "timeline" in state.visible else None
+
+    def _matches(self, state: State) -> Request:
+        return (
+            (review.matches, self.queue.need(), state.opened)
+            if state.opened and state.opened.events and state.arrivals
+            else None
+        )
+
+    def _location(self, state: State) -> Request:
+        event_id = state.arrival.event_id if state.arrival else None
+        if event_id is None or not (members := self.queue.need().events.get(event_id)):
+            return None
+        return review.location, event_id, members, state.depths_km.get(event_id), review.event_rules(state)
+
+    def _locations(self, state: State) -> Request:
+        if "map" not in state.visible:
+            return None
+        queue = self.queue.need()
+        earlier = bisect_left(list(queue.events.values()), state.window.start_s, key=lambda members: members[0].time_s)
+        first = max(earlier // _EVENTS_ON_MAP - 1, 0) * _EVENTS_ON_MAP
+        return (
+            review.locations,
+            queue,
+            range(first, first + 3 * _EVENTS_ON_MAP),
+            state.depths_km,
+            review.event_rules(state),
+        )
+
+    def _coast(self, state: State) -> Request:
+        return (review.coast, state.recording.geometry.reference) if "map" in state.visible else None
+
+    def _recipe(self, state: State) -> Request:
+        return (
+            (review.recipe, state.recipe_text(), state.recording, state.chosen_off)
+            if "detector" in state.visible
+            else None
+        )
+
+    def _detector(self, state: State) -> Request:
+        if "detector" not in state.visible:
+            return None
+        self._require_steering(state)
+        watched, span = review.watched_beam(state, self.recipe.need()), covering(state.view, state.recording.span)
+        return review.detector, state.recording, state.chosen_off, state.flipped, watched, span
+
+
+def compute_all(state: State, known: Known, progress: Progress) -> Known:
+    """Every result of a state, one after the other in the caller's thread, but for those that are known."""
+    results = Results()
+    for product in results.all():
+        state = results.steered(state)
+        with contextlib.suppress(InputError):
+            if request := product.make_request(state):
+                product.request, value = request, value_for(request, known)
+                product.value = request[0](*request[1:], progress) if value is None else value
+    return results.known()

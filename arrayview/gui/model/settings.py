@@ -8,7 +8,7 @@ from arrayview.core.estimation.planefit import FitOptions
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Band, Window
 from arrayview.gui.model.choices import CHOICES
-from arrayview.gui.model.state import Opened, State
+from arrayview.gui.model.state import FROM_ARRIVAL, FROM_MAP, Opened, State
 
 _VALUES = {
     "window": Window,
@@ -20,14 +20,19 @@ _VALUES = {
 }
 _PLAIN = (
     "steering_source", "method", "max_s_per_km", "vespa_over", "vespa_style", "model", "phase", "uncertainty_s",
-    "snap", "align", "sort", "scale", "unit", "reference_id", "show_phases",
+    "snap", "align", "sort", "scale", "unit", "reference_id", "show_phases", "queue_filter", "map_view",
 )  # fmt: skip
 
 
 def to_settings(state: State) -> dict[str, Any]:
     values = {name: getattr(state, name) for name in (*_VALUES, *_PLAIN)}
     stored = {name: asdict(v) if is_dataclass(v) and not isinstance(v, type) else v for name, v in values.items()}
-    return {**stored, "event": state.event.key if state.event else None}
+    stored["steering_source"] = FROM_MAP if state.steering_source == FROM_ARRIVAL else state.steering_source
+    return {
+        **stored,
+        "event": state.event.key if state.event else None,
+        "arrival": state.arrival.id if state.arrival and state.in_review else None,
+    }
 
 
 def from_settings(stored: dict[str, Any], opened: Opened) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The work behind each result. These functions run in worker threads, on frozen values only."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,31 +28,39 @@ from arrayview.gui.model.pictures import MapPicture, VespaPicture, map_picture, 
 from arrayview.project.records import Pick
 
 _VESPA_COLUMNS = 4000
-_OVERVIEW_COLUMNS = 2048
+_OVERVIEW_COLUMNS, _OVERVIEW_CHANNELS = 2048, 5
 
 
 @dataclass(frozen=True, eq=False)
 class Traces:
-    """`overview` is the median channel's amplitude, in equal steps through the whole recording."""
-
     recording: Recording
     band: Band | None
     pyramid: Pyramid
-    overview: Array
 
 
-def traces(recording: Recording, flipped: frozenset[str], band: Band | None, progress: Progress) -> Traces:
-    filtered = bandpass(recording.flipped(flipped), band, progress)
-    pyramid = Pyramid.of(filtered.samples)
-    count = filtered.samples.shape[1]
-    columns = min(_OVERVIEW_COLUMNS, count)
-    rows = range(0, len(filtered.channels), max(1, len(filtered.channels) // 32))
-    sizes = [np.abs(pyramid.columns(row, 0, count / columns, columns)).max(axis=0) for row in rows]
-    return Traces(filtered, band, pyramid, np.median(np.nan_to_num(sizes), axis=0))
+def traces(
+    recording: Recording, flipped: frozenset[str], band: Band | None, span: Window, progress: Progress
+) -> Traces:
+    near = recording.cut(span.padded(band.settling_s if band else 0.0))
+    filtered = bandpass(near.flipped(flipped), band, progress).cut(span)
+    return Traces(filtered, band, Pyramid.of(filtered.samples))
 
 
-def array(recording: Recording, off: frozenset[str], reference_id: str | None, progress: Progress) -> ArrayInUse:
-    return array_in_use(recording, off, reference_id)
+def overview(recording: Recording, band: Band | None, progress: Progress) -> Array:
+    """The median amplitude of a few channels, in equal steps through the whole recording."""
+    count = recording.samples.shape[1]
+    starts = np.linspace(0, count, min(_OVERVIEW_COLUMNS, count), endpoint=False).astype(int)
+    live = [row for row, channel in enumerate(recording.channels) if "dead" not in channel.flags] or [0]
+    rows = live[:: math.ceil(len(live) / _OVERVIEW_CHANNELS)]
+    sizes = []
+    for done, row in enumerate(rows):
+        progress(done / len(rows))
+        sizes.append(np.fmax.reduceat(np.abs(bandpass(recording.take([row]), band).samples[0]), starts))
+    return np.median(np.nan_to_num(sizes), axis=0)
+
+
+def array(recording: Recording, off: frozenset[str], reference: str | Place | None, progress: Progress) -> ArrayInUse:
+    return array_in_use(recording, off, reference)
 
 
 def _around(source: Traces, in_use: ArrayInUse, window: Window, max_s_per_km: float) -> Recording:

@@ -65,3 +65,8 @@ def estimate_text(estimate: Estimate, unit: str, gap: str = "   ") -> str:
 
 def amplitude_text(value: float) -> str:
     return f"{value:.0f}" if 100 <= value < 1e5 else f"{value:.3g}" if 0.01 <= value < 100 else f"{value:.1e}"
+
+
+def number_text(value: float | None, style: str, scale: float = 1, *, before: str = "", after: str = "") -> str:
+    """Blank for what was not measured."""
+    return "" if value is None else f"{before}{value * scale:{style}}{after}"

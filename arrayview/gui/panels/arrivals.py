@@ -1,19 +1,23 @@
-"""The saved arrivals, with their residuals against the prediction. A click goes back to one."""
+"""The queue of arrivals: detections to review, and what the analyst has saved. A click goes to one."""
 
-from arrayview.core.times import format_clock, format_time
-from arrayview.gui.edits import arrivals
-from arrayview.gui.model.units import estimate_text, slowness_unit
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QLineEdit, QToolBar
+
+from arrayview.core.monitoring.arrival import ACCEPTED, NOISE, REJECTED, UNREVIEWED, Arrival
+from arrayview.core.times import format_time
+from arrayview.gui.edits import review
+from arrayview.gui.model.queue import SEARCH_HELP, Queue
+from arrayview.gui.model.units import number_text, slowness_unit
 from arrayview.gui.panel import Actions, Panel
 from arrayview.gui.session import Session
-from arrayview.gui.widgets.controls import label, spacer, tool_row
+from arrayview.gui.theme import translucent
+from arrayview.gui.widgets.controls import choice_box, label, plain_tip, spacer, tool_row
 from arrayview.gui.widgets.table import Column, RecordTable
+from arrayview.io.bulletins.spreadsheet import arrival_numbers
 from arrayview.io.writing import Numbers
-from arrayview.project.arrivals import arrival_numbers
-from arrayview.project.records import Arrival
 
-
-def _signed(value: float | None, decimals: int, scale: float = 1.0) -> str:
-    return "" if value is None else f"{value * scale:+.{decimals}f}"
+_GLYPHS = {UNREVIEWED: "•", ACCEPTED: "✓", REJECTED: "✕"}
+_EMPTY = "Detect (Ctrl+R) fills this queue. “Save arrival” adds the time and slowness that you have measured."
 
 
 class ArrivalPanel(Panel):
@@ -21,48 +25,122 @@ class ArrivalPanel(Panel):
 
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__(session)
-        self.table = RecordTable("Saved arrivals", "“Save arrival” keeps the time and slowness that you have measured.")
-        self.table.chosen.connect(lambda arrival: arrivals.recall(session, arrival))
-        self.residuals = label(style="muted")
+        self.table = RecordTable("Arrivals", _EMPTY)
+        self.table.mark_by(
+            lambda arrival: translucent(self.theme.accent, 0.2) if arrival.id in session.state.marked else None
+        )
+        self.table.chosen.connect(self._choose)
+        self.table.header.sectionClicked.connect(self._sort)
+        self.table.header.setSortIndicatorShown(False)
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.table.addActions(
+            [actions[f"review.{name}"] for name in ("accept", "reject", "noise", "join", "part", "comment")]
+            + [actions["arrival.delete"]]
+        )
+        self.search = QLineEdit()
+        self.search.setAccessibleName("Search the queue")
+        self.search.setPlaceholderText("Such as Pn snr>5")
+        self.search.setToolTip(plain_tip(SEARCH_HELP))
+        self.search.setClearButtonEnabled(True)
+        self.search.textChanged.connect(lambda text: session.update(queue_text=text))
+        self.search.returnPressed.connect(session.keyboard_freed)
+        self.setFocusProxy(self.search)  # type: ignore[arg-type]
+        self.count = label(style="muted")
+        self._filters: QToolBar = tool_row(
+            choice_box(session, "queue_filter"), self.search, actions["detect.run"], actions["detect.recipe"]
+        )
+        verdicts = (actions[name] for name in ("review.accept", "review.reject", "arrival.delete", "bulletin.export"))
+        self.column.addWidget(self._filters)
         self.column.addWidget(self.table, 1)
-        self.column.addWidget(tool_row(self.residuals, spacer(), actions["arrival.delete"]))
+        self.column.addWidget(tool_row(self.count, spacer(), *verdicts))
+        self._fields: list[str] = []
 
-    def refresh(self) -> None:
-        state = self.session.state
+    def _choose(self, arrival: Arrival) -> None:
+        session, state, queue = self.session, self.session.state, self.session.results.queue.value
+        if queue and state.arrival and self.table.modifiers & Qt.KeyboardModifier.ShiftModifier:
+            first, last = sorted(queue.row_of.get(each.id, 0) for each in (state.arrival, arrival))
+            review.mark(session, queue.rows[first : last + 1])
+        elif self.table.modifiers & Qt.KeyboardModifier.ControlModifier:
+            others = [each for each in review.marked(session) if each.id != arrival.id]
+            review.mark(session, others if arrival.id in state.marked else [*others, arrival])
+        else:
+            review.recall(session, session.project.get(Arrival, arrival.id) or arrival)
+
+    def _sort(self, column: int) -> None:
+        field, (now, falling) = self._fields[column], self.session.state.queue_order
+        if field:
+            self.session.update(queue_order=(field, not falling if field == now else field == "snr"))
+
+    def _columns(self, queue: Queue) -> list[Column]:
+        state, matches = self.session.state, self.session.results.matches.value or {}
         unit, scale = slowness_unit(state.unit)
         decimals = 2 if scale > 1 else 3
-        if self.differs("table", state.arrivals, state.unit):
-            self.table.show_records(
-                sorted(state.arrivals, key=lambda arrival: arrival.time_s),
-                [
-                    Column("Phase", lambda a: a.phase, numeric=False),
-                    Column("Time (UTC)", lambda a: format_clock(a.time_s, 2)),
-                    Column("Baz°", lambda a: f"{a.estimate.slowness.backazimuth_deg or 0:.1f}", "Backazimuth"),
-                    Column(unit, lambda a: f"{a.estimate.slowness.s_per_km * scale:.{decimals}f}", "Slowness"),
-                    Column("Δt s", lambda a: _signed(a.time_residual_s, 2), "Observed minus predicted time"),
-                    Column("Δbaz°", lambda a: _signed(a.backazimuth_residual_deg, 1), "Backazimuth residual"),
-                    Column("Δs", lambda a: _signed(a.slowness_residual_s_per_km, decimals, scale), "Slowness residual"),
-                    Column("Method", lambda a: a.method, numeric=False),
-                ],
-                lambda arrival: self.theme.warning if arrival.warnings else None,
-                self._tip,
-            )
-        chosen = state.arrival
-        self.table.mark(self.table.records.index(chosen) if chosen else None)
-        text = ""
-        if chosen and chosen.time_residual_s is not None:
-            slowness = _signed(chosen.slowness_residual_s_per_km, decimals, scale)
-            text = f"{chosen.time_residual_s:+.2f} s  {_signed(chosen.backazimuth_residual_deg, 1)}°  {slowness} {unit}"
-        self.residuals.setText(text)
-        self.residuals.setToolTip(f"Observed minus {chosen.model}" if chosen and text else "")
+        first = 5 if len(queue.times_s) and queue.times_s[0] // 86400 != queue.times_s[-1] // 86400 else 11
 
-    def _tip(self, arrival: Arrival) -> str:
-        lines = (
-            f"{arrival.phase} at {format_time(arrival.time_s)}, timed by {arrival.time_method}",
-            estimate_text(arrival.estimate, self.session.state.unit),
-            f"{arrival.method}, {arrival.low_hz:g}–{arrival.high_hz:g} Hz, {len(arrival.channels)} channels",
-        )
-        return "\n".join((*lines, *arrival.warnings))
+        def catalogue(arrival: Arrival) -> str:
+            if arrival.time_residual_s is not None:
+                return f"{arrival.phase} {arrival.time_residual_s:+.1f} s"
+            return f"{match.phase} {match.residual_s:+.1f} s" if (match := matches.get(arrival.id)) else ""
+
+        def event(arrival: Arrival) -> str:
+            return "" if arrival.status == REJECTED else str(queue.event_numbers.get(arrival.event_id or "", ""))
+
+        columns = {
+            "status": Column(
+                "", lambda a: _GLYPHS.get(a.status, "?"), "• to review, ✓ accepted, ✕ rejected", numeric=False
+            ),
+            "time_s": Column("Time (UTC)", lambda a: format_time(a.time_s, 1)[first:], numeric=False),
+            "phase": Column("Phase", lambda a: a.phase, numeric=False, widest=70),
+            "backazimuth_deg": Column("Baz°", lambda a: number_text(a.backazimuth_deg, ".0f"), "Backazimuth"),
+            "velocity_km_per_s": Column(
+                "km/s", lambda a: number_text(a.velocity_km_per_s, "#.3g").rstrip("."), "Apparent velocity"
+            ),
+            "snr": Column(
+                "SNR", lambda a: number_text(a.snr, ".1f" if (a.snr or 0) < 100 else ".0f"), "The highest STA/LTA"
+            ),
+            "quality": Column(
+                "Q", lambda a: number_text(a.quality, "d"), "Quality of the slowness, from 1 (best) to 4"
+            ),
+            "event_id": Column("Event", event, "Arrivals with the same number form one event"),
+            "": Column("Catalogue", catalogue, "The catalogue event's phase that fits, and the time residual"),
+            "slowness_s_per_km": Column(
+                unit, lambda a: number_text(a.slowness_s_per_km, f".{decimals}f", scale), "Slowness"
+            ),
+            "beam": Column("Beam", lambda a: a.beam, "The detecting beam", numeric=False),
+            "comment": Column("Comment", lambda a: a.comment, numeric=False),
+        }
+        self._fields, (field, falling) = list(columns), queue.order
+        return [
+            column.sorted(falling) if name == field and queue.order != ("time_s", False) else column
+            for name, column in columns.items()
+        ]
+
+    def _colour(self, arrival: Arrival) -> str | None:
+        return self.theme.faint if arrival.status == REJECTED else self.theme.muted if arrival.phase == NOISE else None
+
+    def refresh(self) -> None:
+        state, results = self.session.state, self.session.results
+        queue = results.queue.value
+        if self.search.text() != state.queue_text:
+            self.search.setText(state.queue_text)
+        if queue is None:
+            self.table.show_records([], [])
+            return
+        if self.differs("table", queue, results.matches.value, state.unit):
+            self.table.empty_text = "No arrival passes the filter." if queue.by_time else _EMPTY
+            self.table.show_records(
+                queue.rows,
+                self._columns(queue),
+                self._colour,
+                lambda a: "\n".join(filter(None, (a.comment, *a.warnings))),
+            )
+        row = queue.row_of.get(state.arrival.id) if state.arrival else None
+        if self.differs("marks", state.marked, row, queue.order):
+            self.table.reveal(row)
+        total, marked = len(queue.by_time), len(state.marked)
+        parts = [f"{queue.left:,} of {total:,} left" if queue.left else f"{total:,}, all reviewed" if total else ""]
+        parts += [f"{len(queue.rows):,} shown"] * (len(queue.rows) < total) + [f"{marked:,} marked"] * (marked > 1)
+        self.count.setText(", ".join(parts))
 
     def numbers(self) -> Numbers | None:
         return arrival_numbers(self.table.records) if self.table.records else None

@@ -54,10 +54,8 @@ class SlownessPanel(Panel):
 
     def _near_phases(self) -> list[Phase]:
         """The predicted phases in view, the current one and those near the window first."""
-        state, prediction = self.session.state, self.session.results.prediction.value
-        phases = (
-            [p for p in prediction.phases if state.view.holds(p.time_s)] if prediction and state.show_phases else []
-        )
+        state = self.session.state
+        phases = [phase for phase in self.session.results.phases(state) if state.view.holds(phase.time_s)]
         return sorted(phases, key=lambda p: (p.name != state.phase, abs(p.time_s - state.window.middle_s)))[:6]
 
     def refresh(self) -> None:

@@ -90,8 +90,8 @@ class VespaPlot(TimePlot):
         painter.drawImage(target, image)
 
     def _draw_phases(self, painter: QPainter, sweep: Sweep) -> None:
-        prediction, space = self.session.results.prediction.value, LabelSpace(painter)
-        for phase in prediction.phases if prediction and self.session.state.show_phases else ():
+        space = LabelSpace(painter)
+        for phase in self.session.results.phases(self.session.state):
             if self.span.holds(phase.time_s):
                 at = QPointF(self.x_of(phase.time_s), self.y_of(sweep, sweep.value_of(phase.slowness)))
                 haloed_path(painter, painting.diamond(at))
@@ -129,7 +129,7 @@ class VespagramPanel(Panel):
         state, results = self.session.state, self.session.results
         product = results.vespagram
         self.plot.dimmer.follow(product.stale, product.value)
-        shared = (state.view, state.window, state.steering, state.unit, state.show_phases, results.prediction.value)
+        shared = (state.view, state.window, state.steering, state.unit, results.phases(state))
         if not self.differs("plot", product.value, product.problem, self.plot.dimmer.dimmed, *shared):
             return
         self.plot.show_picture(product.value)

@@ -98,6 +98,19 @@ class OptionBox(QComboBox):
         self.activated.connect(self._activated)
         session.changed.connect(self._refresh)
 
+    def sizeHint(self) -> QSize:
+        """One long option does not widen the box, only its list."""
+        hint = super().sizeHint()
+        return QSize(min(hint.width() + 4, 24 * self.fontMetrics().averageCharWidth()), hint.height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def showPopup(self) -> None:
+        if view := self.view():
+            view.setMinimumWidth(view.sizeHintForColumn(0) + 24)
+        super().showPopup()
+
     def _activated(self, index: int) -> None:
         self._session.attempt(lambda: self._choose(list(self._shown)[index]))
         self._refresh()

@@ -137,3 +137,26 @@ class LabelSpace:
             return False
         self._taken.append(box)
         return True
+
+
+def dots(painter: QPainter, x: Array, y: Array, colour: str | QColor, size: float) -> None:
+    """Of many that fall on one pixel, one is drawn."""
+    if len(x) > 2000:
+        distinct = np.unique(np.rint(x) * 65536 + np.rint(y), return_index=True)[1]
+        x, y = x[distinct], y[distinct]
+    tip = pen(colour, size)
+    tip.setCapStyle(Qt.PenCapStyle.RoundCap if size > 2 else Qt.PenCapStyle.SquareCap)
+    painter.setPen(tip)
+    if len(x):
+        painter.drawPoints(polyline(x, y))
+
+
+def backed_text(painter: QPainter, x: float, y: float, text: str, theme: Theme) -> None:
+    """A caption that stays legible over curves."""
+    metrics = painter.fontMetrics()
+    painter.fillRect(
+        QRectF(x - 2, y - metrics.height() / 2, metrics.horizontalAdvance(text) + 4, metrics.height()),
+        translucent(theme.plot, 0.8),
+    )
+    painter.setPen(QColor(theme.muted))
+    text_at(painter, x, y, text, LEFT)

@@ -1,7 +1,10 @@
 """The base of the plots that paint themselves."""
 
+import math
+from collections.abc import Callable
+
 from PyQt6.QtCore import QEvent, Qt, QTimer
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
 from PyQt6.QtWidgets import QWidget
 
 from arrayview.gui.session import Session
@@ -68,3 +71,30 @@ class Plot(QWidget):
 
     def leaveEvent(self, event: QEvent | None) -> None:
         self.session.pointed.emit("")
+
+
+class Backdrop:
+    """The slow part of a plot, painted once for each set of inputs. An export paints it afresh."""
+
+    def __init__(self, plot: Plot, keep: int = 1) -> None:
+        self._plot, self._keep = plot, keep
+        self._painted: list[tuple[tuple[object, ...], QPixmap]] = []
+
+    def draw(self, painter: QPainter, paint: Callable[[QPainter], None], *inputs: object) -> None:
+        plot, ratio = self._plot, self._plot.devicePixelRatioF()
+        if plot.exporting:
+            painter.save()
+            paint(painter)
+            painter.restore()
+            return
+        key = (plot.size(), ratio, plot.theme, plot.font(), *inputs)
+        pixmap = next((pixmap for other, pixmap in self._painted if other == key), None)
+        if pixmap is None:
+            pixmap = QPixmap(math.ceil(plot.width() * ratio), math.ceil(plot.height() * ratio))
+            pixmap.setDevicePixelRatio(ratio)
+            pixmap.fill(Qt.GlobalColor.transparent)
+            with QPainter(pixmap) as own:
+                own.setFont(painter.font())
+                paint(own)
+            self._painted = [(key, pixmap), *self._painted][: self._keep]
+        painter.drawPixmap(0, 0, pixmap)

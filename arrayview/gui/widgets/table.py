@@ -1,11 +1,11 @@
 """A table of records whose cells are only formatted when they are on screen."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QHeaderView, QTableView
 
 from arrayview.gui.signals import Signal
@@ -26,7 +26,11 @@ class Column:
     numeric: bool = True
     checked: Callable[[Any], bool] | None = None
     toggle: Callable[[Any], None] | None = None
-    edit: Callable[[Any, str], None] | None = None
+    edit: Callable[[Any, str], object] | None = None
+    widest: int = 260
+
+    def sorted(self, falling: bool) -> "Column":
+        return replace(self, title=self.title + "▴▾"[falling])
 
 
 class _Model(QAbstractTableModel):
@@ -36,6 +40,7 @@ class _Model(QAbstractTableModel):
         self.columns: Sequence[Column] = ()
         self.colour: Callable[[Any], str | None] = lambda record: None
         self.tip: Callable[[Any], str] = lambda record: ""
+        self.ground: Callable[[Any], QColor | None] = lambda record: None
 
     def rowCount(self, parent: QModelIndex = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.records)
@@ -51,6 +56,8 @@ class _Model(QAbstractTableModel):
             return RIGHT if column.numeric else LEFT
         if role == _Role.ForegroundRole and (colour := self.colour(record)):
             return QColor(colour)
+        if role == _Role.BackgroundRole:
+            return self.ground(record)
         if role == _Role.CheckStateRole and column.checked:
             return Qt.CheckState.Checked if column.checked(record) else Qt.CheckState.Unchecked
         return plain_tip(self.tip(record)) if role == _Role.ToolTipRole else None
@@ -90,6 +97,8 @@ class RecordTable(QTableView):
     def __init__(self, name: str, empty_text: str = "") -> None:
         super().__init__()
         self.empty_text = empty_text
+        #: The keys that were held during the last click.
+        self.modifiers = Qt.KeyboardModifier.NoModifier
         self._widths: list[int] = []
         self._model = _Model(self)
         self.setModel(self._model)
@@ -123,6 +132,23 @@ class RecordTable(QTableView):
 
     def _choose(self, index: QModelIndex) -> None:
         self.chosen.emit(self.records[index.row()])
+        self.modifiers = Qt.KeyboardModifier.NoModifier
+
+    def mouseReleaseEvent(self, e: QMouseEvent | None) -> None:
+        self.modifiers = e.modifiers() if e else self.modifiers
+        super().mouseReleaseEvent(e)
+
+    def mark_by(self, ground: Callable[[Any], QColor | None]) -> None:
+        """Colour the marked rows in place of Qt's selection, which asks Python about each of them."""
+        self._model.ground = ground
+        self.setSelectionMode(QTableView.SelectionMode.NoSelection)
+
+    def reveal(self, row: int | None) -> None:
+        """Repaint, and scroll so that a row and the one after it are in sight."""
+        if (bar := self.verticalScrollBar()) and row is not None:
+            bar.setValue(min(max(bar.value(), row + 2 - bar.pageStep()), max(row - 1, 0)))
+        if viewport := self.viewport():
+            viewport.update()
 
     def show_records(
         self,
@@ -135,13 +161,18 @@ class RecordTable(QTableView):
         model = self._model
         reshaped = (len(records), len(columns)) != (len(model.records), len(model.columns))
         retitled = [column.title for column in columns] != [column.title for column in model.columns]
+        bar = self.verticalScrollBar()
+        scrolled = bar.value() if bar else 0
         if reshaped:
             model.beginResetModel()
         model.records, model.columns, model.colour, model.tip = records, columns, colour, tip
         if reshaped:
             model.endResetModel()
-        elif records:
-            model.dataChanged.emit(model.index(0, 0), model.index(len(records) - 1, len(columns) - 1))
+            if bar and scrolled:
+                self.updateGeometries()
+                bar.setValue(scrolled)
+        elif viewport := self.viewport():
+            viewport.update()
         if retitled:
             model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
         self.header.setVisible(bool(records))
@@ -157,7 +188,7 @@ class RecordTable(QTableView):
         for column in self._model.columns:
             texts = sorted({column.text(record) for record in sample}, key=len)[-4:]
             width = max((metrics.horizontalAdvance(text) for text in texts), default=0) + 22 * bool(column.checked)
-            self._widths.append(min(max(width, metrics.horizontalAdvance(column.title)), 260) + 10)
+            self._widths.append(min(max(width, metrics.horizontalAdvance(column.title)), column.widest) + 10)
         self._share_width()
 
     def _share_width(self) -> None:

@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 
+from arrayview.core.signal.filters import runs
 from arrayview.core.spans import Window
 from arrayview.core.times import format_time
+from arrayview.core.types import Array
 from arrayview.gui.edits import navigation
 from arrayview.gui.session import Session
-from arrayview.gui.widgets.painting import LEFT, pen, text_at, tick_text, ticks, upright_text
+from arrayview.gui.widgets.painting import LEFT, pen, polyline, text_at, tick_text, ticks, upright_text
 from arrayview.gui.widgets.painting import RIGHT as FLUSH_RIGHT
 from arrayview.gui.widgets.plot import Plot
 from arrayview.gui.widgets.time_axis import time_ticks
@@ -84,7 +87,13 @@ class TimePlot(Plot):
         painter.drawLine(area.bottomLeft(), area.bottomRight())
 
     def draw_value_axis(
-        self, painter: QPainter, box: QRectF, low: float, high: float, label: str, values: list[float] | None = None
+        self,
+        painter: QPainter,
+        box: QRectF,
+        low: float,
+        high: float,
+        label: str,
+        values: list[float] | dict[float, str] | None = None,
     ) -> None:
         """A linear axis to the left of a box."""
         painter.setPen(pen(self.theme.muted))
@@ -92,9 +101,45 @@ class TimePlot(Plot):
             y = box.bottom() - (value - low) / (high - low) * box.height()
             painter.drawLine(QLineF(box.left() - 3, y, box.left(), y))
             inside = min(max(y, box.top() + self.line_px / 3), box.bottom() - self.line_px / 3)
-            text_at(painter, box.left() - 6, inside, tick_text(value), FLUSH_RIGHT)
+            text_at(
+                painter,
+                box.left() - 6,
+                inside,
+                values[value] if isinstance(values, dict) else tick_text(value),
+                FLUSH_RIGHT,
+            )
         for row, line in enumerate(reversed(label.split("\n"))):
             upright_text(painter, box.left() - (3 + row) * self.line_px, box.center().y(), line)
+
+    def pixels(self, box: QRectF, times_s: Array, values: Array, low: float, high: float) -> tuple[Array, Array]:
+        """Where values lie in a box whose axis runs from `low` to `high`."""
+        x = box.left() + (times_s - self.span.start_s) / self.span.length_s * box.width()
+        return x, box.bottom() - np.clip((values - low) / (high - low), -0.02, 1.02) * box.height()
+
+    def draw_curve(
+        self,
+        painter: QPainter,
+        box: QRectF,
+        times_s: Array,
+        values: Array,
+        low: float,
+        high: float,
+        colour: str | QColor,
+    ) -> None:
+        """Broken at NaN. Where there are more values than pixels, the extremes are kept."""
+        first, end = np.searchsorted(times_s, [self.span.start_s, self.span.end_s])
+        times_s, values = (each[max(first - 1, 0) : end + 1] for each in (times_s, values))
+        if len(values) > 4 * box.width():
+            starts = np.arange(0, len(values), int(len(values) / box.width()))
+            times_s, values = (
+                np.repeat(times_s[starts], 2),
+                np.column_stack([f.reduceat(values, starts) for f in (np.fmin, np.fmax)]).ravel(),
+            )
+        x, y = self.pixels(box, times_s, values, low, high)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(pen(colour, 1.3 if len(x) < 600 else 0))
+        for start, stop in runs(~np.isnan(y)):
+            painter.drawPolyline(polyline(x[start:stop], y[start:stop]))
 
     def draw_window_edges(self, painter: QPainter, colour: str | QColor) -> None:
         area, window = self.area, self.session.state.window

@@ -7,10 +7,11 @@ from PyQt6.QtCore import QEvent, QPointF, Qt
 from PyQt6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QWheelEvent
 from PyQt6.QtWidgets import QMenu, QToolTip
 
+from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.signal.shifting import interpolated
 from arrayview.core.spans import Window
 from arrayview.core.times import format_time
-from arrayview.gui.edits import channels, navigation, picks
+from arrayview.gui.edits import arrivals, channels, navigation, picks, review
 from arrayview.gui.panel import Actions
 from arrayview.gui.panels.traces.marks import SIGN_PX, SWITCH_PX
 from arrayview.gui.panels.traces.rows import BEAM_ROW
@@ -57,8 +58,34 @@ class TraceEditor(TraceView):
         near = [p for p in self.session.state.picks if p.channel_id == under[0] and abs(p.time_s - under[1]) <= near_s]
         return min(near, key=lambda pick: abs(pick.time_s - under[1]), default=None)
 
+    def _arrival_at(self, at: QPointF) -> Arrival | None:
+        """By its flag, or the selected one by its line on the beam."""
+        state, queue, beam = self.session.state, self.session.results.queue.value, self.rows().beam
+        if queue is None or state.picking or not beam.contains(at):
+            return None
+        near = Window.between(self.time_at(at.x() - _PICK_GRIP_PX), self.time_at(at.x() + _PICK_GRIP_PX))
+        if state.arrival and near.holds(state.arrival.time_s):
+            return state.arrival
+        return next(iter(queue.within(near)), None) if at.y() > beam.bottom() - 12 else None
+
+    def _drag_arrival(self, arrival: Arrival) -> Drag:
+        session, latest_s = self.session, arrival.time_s
+
+        def move(to: QPointF) -> None:
+            nonlocal latest_s
+            latest_s = self.time_at(to.x())
+            session.update(arrival=replace(arrival, time_s=latest_s), marked=frozenset({arrival.id}), cursor_s=latest_s)
+
+        return Drag(
+            move,
+            lambda: arrivals.retime_to(session, arrival, picks.snapped_s(session, BEAM, latest_s)),
+            Qt.CursorShape.SplitHCursor,
+        )
+
     def drag_from(self, at: QPointF, modifiers: Qt.KeyboardModifier) -> Drag | None:
         session, pick = self.session, self._pick_at(at)
+        if pick is None and modifiers == Qt.KeyboardModifier.NoModifier and (arrival := self._arrival_at(at)):
+            return self._drag_arrival(arrival)
         if pick is None or modifiers & Qt.KeyboardModifier.ShiftModifier:
             drag = super().drag_from(at, modifiers)
             if drag and session.state.picking and drag.shape != Qt.CursorShape.SizeHorCursor:
@@ -90,6 +117,8 @@ class TraceEditor(TraceView):
             session.update(selected_id=name)
         elif session.state.picking or modifiers & Qt.KeyboardModifier.ControlModifier:
             picks.place(session, name, time_s)
+        elif (arrival := self._arrival_at(at)) and arrival != session.state.arrival:
+            review.recall(session, arrival)
         else:
             pick = self._pick_at(at)
             cursor_s = time_s - navigation.delay_s(session, name)

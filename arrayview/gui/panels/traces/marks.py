@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPolygonF
 
+from arrayview.core.monitoring.arrival import ACCEPTED, NOISE, REJECTED
 from arrayview.gui.edits import navigation
 from arrayview.gui.model.state import State
 from arrayview.gui.model.units import amplitude_text
@@ -16,6 +17,7 @@ from arrayview.project.records import BEAM, Pick
 
 #: The label column: a switch, then the name, then the polarity sign at its right end.
 SWITCH_PX, SIGN_PX = 20, 18
+_MOST_FLAGS = 300
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,8 @@ class Marks:
 
     def phases(self) -> None:
         plot, painter, area = self.plot, self.painter, self.plot.area
-        prediction = plot.session.results.prediction.value
         space = LabelSpace(painter)
-        for phase in prediction.phases if prediction and self.state.show_phases else ():
+        for phase in plot.session.results.phases(self.state):
             if plot.span.holds(phase.time_s):
                 x = round(plot.x_of(phase.time_s))
                 painter.setPen(pen(translucent(plot.theme.phase, 0.8), dashed=True))
@@ -68,18 +69,30 @@ class Marks:
                     text_at(painter, x + 3, y, phase.name, LEFT)
 
     def arrivals(self) -> None:
-        """Saved arrivals, as flags along the foot of the beam."""
-        plot, painter, foot = self.plot, self.painter, self.rows.beam.bottom()
-        space = LabelSpace(painter)
-        painter.setBrush(QColor(plot.theme.text))
-        for arrival in self.state.arrivals:
-            if plot.span.holds(arrival.time_s):
-                x = plot.x_of(arrival.time_s)
-                painter.setPen(Qt.PenStyle.NoPen)
-                painter.drawPolygon(QPolygonF([QPointF(x, foot - 8), QPointF(x + 4.5, foot), QPointF(x - 4.5, foot)]))
-                painter.setPen(QColor(plot.theme.text))
-                if space.claim(x + 6, foot, arrival.phase):
-                    text_at(painter, x + 6, foot - plot.line_px / 2 + 1, arrival.phase, LEFT)
+        """Flags along the foot of the beam: hollow until they are accepted. The selected one has a line too."""
+        plot, painter, foot, chosen = self.plot, self.painter, self.rows.beam.bottom(), self.state.arrival
+        space, queue = LabelSpace(painter), plot.session.results.queue.value
+        others = (
+            [a for a in queue.within(plot.span) if a.status != REJECTED and not (chosen and a.id == chosen.id)]
+            if queue
+            else []
+        )
+        for arrival in [*([chosen] if chosen else []), *others[:: len(others) // _MOST_FLAGS + 1]]:
+            x = plot.x_of(arrival.time_s)
+            colour = QColor(
+                plot.theme.pick
+                if arrival is chosen
+                else plot.theme.muted
+                if arrival.phase == NOISE
+                else plot.theme.text
+            )
+            painter.setPen(pen(colour, 1.2))
+            painter.setBrush(colour if arrival.status == ACCEPTED else QColor(plot.theme.plot))
+            if arrival is chosen:
+                painter.drawLine(QLineF(x, self.rows.beam.top(), x, foot))
+            painter.drawPolygon(QPolygonF([QPointF(x, foot - 8), QPointF(x + 4.5, foot), QPointF(x - 4.5, foot)]))
+            if space.claim(x + 6, foot, arrival.phase):
+                text_at(painter, x + 6, foot - plot.line_px / 2 + 1, arrival.phase, LEFT)
         painter.setBrush(Qt.BrushStyle.NoBrush)
 
     def wavefront(self) -> None:

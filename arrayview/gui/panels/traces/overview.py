@@ -31,15 +31,14 @@ class Overview(TimePlot):
     def draw(self, painter: QPainter) -> None:
         state, area, theme = self.session.state, self.area, self.theme
         painter.fillRect(area, QColor(theme.grid))
-        if traces := self.session.results.shown(state).value:
+        if (levels := self.session.results.overview.value) is not None:
             # The square root keeps small arrivals visible beside a large one.
-            size = np.sqrt(traces.overview / (traces.overview.max() or 1))
+            size = np.sqrt(levels / (levels.max() or 1))
             filled = np.abs(np.linspace(-1, 1, 48))[:, None] < size
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(area, indexed_image(filled.astype(np.uint8), [0, translucent(theme.muted, 0.7).rgba()]))
-        prediction = self.session.results.prediction.value
         painter.setPen(pen(theme.phase))
-        for phase in prediction.phases if prediction and state.show_phases else ():
+        for phase in self.session.results.phases(state):
             if self.span.holds(phase.time_s):
                 painter.drawLine(QLineF(self.x_of(phase.time_s), area.top(), self.x_of(phase.time_s), area.top() + 5))
         for span, alpha in ((state.view, 0.16), (state.window, 0.8)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from arrayview.core.signal.shifting import aligned
 from arrayview.core.times import format_iso
-from arrayview.gui.edits import navigation
+from arrayview.gui.edits import navigation, review
 from arrayview.gui.model.state import PHASES, State
 from arrayview.gui.panel import Actions, Panel
 from arrayview.gui.panels.traces.editor import TraceEditor
@@ -18,6 +18,7 @@ from arrayview.io.writing import Numbers
 
 class TracePanel(Panel):
     name, title = "traces", "Traces"
+    central = True
 
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__(session)
@@ -29,7 +30,7 @@ class TracePanel(Panel):
             "The phase that is picked and saved (keys 1 to 9)",
             self._phases,
             lambda state: state.phase,
-            lambda phase: session.update(phase=phase),
+            lambda phase: review.choose_phase(session, phase),
         )
         uncertainty_box = NumberBox(
             session,
@@ -69,7 +70,13 @@ class TracePanel(Panel):
         if self.differs("rows", state.opened, state.rows, state.selected_id):
             self.view.fit_scroll_bar(ids.index(state.selected_id) if state.selected_id in ids else None)
         self.view.update()
-        if self.differs("overview", shown.value, state.view, state.window, results.prediction.value, state.show_phases):
+        if self.differs(
+            "overview",
+            results.overview.value is None or id(results.overview.value),
+            state.view,
+            state.window,
+            results.phases(state),
+        ):
             self.overview.update()
 
     def numbers(self) -> Numbers | None:

@@ -1,9 +1,7 @@
 """The beam and the channels, painted along the time axis."""
 
-import math
-
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPixmap, QResizeEvent
+from PyQt6.QtGui import QColor, QPainter, QResizeEvent
 from PyQt6.QtWidgets import QScrollBar
 
 from arrayview.gui.edits import navigation
@@ -12,7 +10,7 @@ from arrayview.gui.panels.traces.rows import BEAM_ROW, Rows
 from arrayview.gui.session import Session
 from arrayview.gui.theme import translucent
 from arrayview.gui.widgets import painting
-from arrayview.gui.widgets.plot import Dimmer
+from arrayview.gui.widgets.plot import Backdrop, Dimmer
 from arrayview.gui.widgets.time_plot import TimePlot
 from arrayview.gui.widgets.waveforms import Lane, Scaling, paint_lanes
 
@@ -29,8 +27,7 @@ class TraceView(TimePlot):
         self.scroll_bar.hide()
         self.beam_dimmer = Dimmer(self)
         # The channels are painted once for each view, so that dragging the window costs next to nothing.
-        self._cache = QPixmap()
-        self._cached_for: tuple[object, ...] = ()
+        self._backdrop = Backdrop(self)
         self._peaks: dict[int, float] = {}
 
     def _boxes(self) -> tuple[QRectF, QRectF]:
@@ -93,31 +90,21 @@ class TraceView(TimePlot):
         return Scaling(state.gain, state.scale == "common", demean=not state.filter_on)
 
     def _draw_channels(self, painter: QPainter, rows: Rows) -> None:
-        if self.exporting:
-            self._paint_channels(painter, rows, 2.0)
-            return
-        state, ratio = self.session.state, self.devicePixelRatioF()
+        state, ratio = self.session.state, 2.0 if self.exporting else self.devicePixelRatioF()
         selected = state.selected_id if state.overlay else None
         inputs = (
             *(self.session.results.shown(state).value, state.view, self._scaling(), state.overlay, state.off),
             *(state.theme, rows.body, rows.shown, rows.aligned and rows.delays_s, selected, ratio),
         )
-        if inputs != self._cached_for:
-            self._cached_for = inputs
-            self._cache = QPixmap(math.ceil(self.width() * ratio), math.ceil(self.height() * ratio))
-            self._cache.setDevicePixelRatio(ratio)
-            self._cache.fill(Qt.GlobalColor.transparent)
-            with QPainter(self._cache) as cache_painter:
-                cache_painter.setClipRect(rows.body)
-                self._paint_channels(cache_painter, rows, ratio)
         painter.setOpacity(0.4 if self.dimmer.dimmed else 1.0)
-        painter.drawPixmap(0, 0, self._cache)
+        self._backdrop.draw(painter, lambda own: self._paint_channels(own, rows, ratio), *inputs)
         painter.setOpacity(1.0)
 
     def _paint_channels(self, painter: QPainter, rows: Rows, ratio: float) -> None:
         state, theme = self.session.state, self.theme
         traces = self.session.results.shown(state).value
         assert traces
+        painter.setClipRect(rows.body)
         recording, ids = traces.recording, traces.recording.ids
         channels = list(rows.shown)
         if state.overlay:

@@ -1,66 +1,18 @@
-"""The panels, and the named layouts that show the few a task needs."""
+"""Make the panels, arrange them by a layout, and tell the session which can be seen."""
 
-from dataclasses import dataclass
 from functools import partial
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from arrayview.gui.layouts.table import DEFAULT_LAYOUT, LAYOUTS, PANELS
 from arrayview.gui.panel import Actions, Panel
-from arrayview.gui.panels.array import ArrayPanel
-from arrayview.gui.panels.arrivals import ArrivalPanel
-from arrayview.gui.panels.events import EventPanel
-from arrayview.gui.panels.fit import FitPanel
-from arrayview.gui.panels.response import ResponsePanel
-from arrayview.gui.panels.slowness import SlownessPanel
-from arrayview.gui.panels.traces.panel import TracePanel
-from arrayview.gui.panels.vespagram import VespagramPanel
 from arrayview.gui.session import Session
-
-PANELS = (TracePanel, SlownessPanel, VespagramPanel, ArrayPanel, ResponsePanel, FitPanel, EventPanel, ArrivalPanel)
-
-#: Panels that share tabs, and their share of the column's height.
-Group = tuple[tuple[str, ...], float]
-
-
-@dataclass(frozen=True)
-class Layout:
-    """Around the traces. Widths and the bottom's height are shares of the window."""
-
-    left: tuple[Group, ...]
-    right: tuple[Group, ...]
-    bottom: tuple[Group, ...]
-    left_width: float = 0.19
-    right_width: float = 0.245
-
-
-LAYOUTS = {
-    "Analysis": Layout(
-        left=((("events",), 0.37), (("arrivals",), 0.21), (("array",), 0.42)),
-        right=((("slowness",), 0.57), (("fit", "response"), 0.43)),
-        bottom=((("vespagram",), 0.32),),
-    ),
-    "Picking": Layout(
-        left=(),
-        right=((("fit",), 0.5), (("array", "slowness", "arrivals", "events"), 0.5)),
-        bottom=(),
-        right_width=0.27,
-    ),
-    "Research": Layout(
-        left=(),
-        right=((("slowness",), 0.58), (("events", "response", "array", "arrivals"), 0.42)),
-        bottom=((("vespagram",), 0.45),),
-        right_width=0.27,
-    ),
-}
-DEFAULT_LAYOUT = "Analysis"
 
 _Area = Qt.DockWidgetArea
 
 
 class Docks:
-    """Makes the panels, docks them around the traces, and tells the session which can be seen."""
-
     def __init__(self, window: QMainWindow, session: Session, actions: Actions) -> None:
         self._window, self._session = window, session
         self.panels: dict[str, Panel] = {kind.name: kind(session, actions) for kind in PANELS}
@@ -72,14 +24,30 @@ class Docks:
         window.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         for name, panel in self.panels.items():
-            if name != TracePanel.name:
+            if not panel.central:
                 dock = self._docks[name] = QDockWidget(panel.title, window)
                 dock.setObjectName(name)
                 dock.setWidget(panel)
                 dock.hide()
                 dock.visibilityChanged.connect(partial(self._seen, name))
                 window.addDockWidget(_Area.RightDockWidgetArea, dock)
-        session.update(visible=frozenset({TracePanel.name}))
+        self.centre = QTabWidget()
+        self.centre.setDocumentMode(True)
+        self.centre.setTabBarAutoHide(True)
+        self.centre.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.centre.currentChanged.connect(self._centre_seen)
+        self.fill_centre(LAYOUTS[DEFAULT_LAYOUT].centre)
+
+    def fill_centre(self, names: tuple[str, ...]) -> None:
+        with QSignalBlocker(self.centre):
+            self.centre.clear()
+            for name in names:
+                self.centre.addTab(self.panels[name], self.panels[name].title)
+        self._centre_seen()
+
+    def _centre_seen(self) -> None:
+        shown = {name for name, panel in self.panels.items() if panel is self.centre.currentWidget()}
+        self._session.update(visible=self._session.state.visible.intersection(self._docks) | shown)
 
     def _seen(self, name: str, visible: bool) -> None:
         before = self._session.state.visible
@@ -105,15 +73,33 @@ class Docks:
         if dock := self._docks.get(name):
             dock.show()
             dock.raise_()
+        else:
+            if self.centre.indexOf(self.panels[name]) < 0:
+                self.centre.addTab(self.panels[name], self.panels[name].title)
+            self.centre.setCurrentWidget(self.panels[name])
+
+    def focus(self, name: str) -> None:
+        self.reveal(name)
+        self.panels[name].setFocus()
+
+    def suggest(self, name: str) -> None:
+        """Take a layout, unless the panels that it leads with are on screen already."""
+        layout = LAYOUTS[name]
+        leading = {layout.centre[0]} | {names[0] for groups in (layout.left, layout.bottom) for names, _ in groups[:1]}
+        if not leading <= self._session.state.visible:
+            self.arrange(name)
 
     def toggle(self, name: str) -> None:
-        if name in self._session.state.visible:
-            self._docks[name].hide()
-        else:
+        if name not in self._session.state.visible:
             self.reveal(name)
+        elif name in self._docks:
+            self._docks[name].hide()
+        elif self.centre.count() > 1:
+            self.centre.removeTab(self.centre.currentIndex())
 
     def arrange(self, name: str) -> None:
         window, layout, self.layout_name = self._window, LAYOUTS[name], name
+        self.fill_centre(layout.centre)
         for dock in self._docks.values():
             dock.setFloating(False)
             window.removeDockWidget(dock)
@@ -136,7 +122,9 @@ class Docks:
         # The others wait, hidden, among tabs where they will have room.
         for each in self._docks.keys() - placed:
             along_time = layout.bottom and self.panels[each].along_time
-            home = self._docks[(layout.bottom if along_time else layout.right)[-1][0][0]]
+            home = self._docks[
+                (layout.bottom if along_time else layout.right or layout.left)[0 if along_time else -1][0][0]
+            ]
             if self.panels[each].along_time and not layout.bottom:
                 window.addDockWidget(_Area.BottomDockWidgetArea, self._docks[each])
             else:

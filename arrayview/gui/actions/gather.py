@@ -1,0 +1,5 @@
+"""The Gather menu."""
+
+from arrayview.gui.actions.action import Action
+
+GATHER: list[Action] = []

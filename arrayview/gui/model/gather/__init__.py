@@ -1,0 +1,1 @@
+"""The state and results of work on many events."""

@@ -1,0 +1,132 @@
+"""The arrivals as the review queue shows them: filtered, sorted and counted."""
+
+import math
+import re
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from arrayview.core.monitoring.arrival import ACCEPTED, NOISE, REJECTED, UNREVIEWED, Arrival
+from arrayview.core.monitoring.bulletin import group_events
+from arrayview.core.spans import Window
+from arrayview.core.types import Array, Progress
+
+FILTERS: dict[str, tuple[str, Callable[[Arrival], bool]]] = {
+    "all": ("All", lambda arrival: True),
+    UNREVIEWED: ("To review", lambda arrival: arrival.status == UNREVIEWED),
+    "signals": ("Not noise", lambda arrival: arrival.phase != NOISE and arrival.status != REJECTED),
+    ACCEPTED: ("Accepted", lambda arrival: arrival.status == ACCEPTED),
+    REJECTED: ("Rejected", lambda arrival: arrival.status == REJECTED),
+    "events": ("In events", lambda arrival: arrival.event_id is not None and arrival.status != REJECTED),
+}
+_NUMBERS = {
+    "snr": "snr",
+    "baz": "backazimuth_deg",
+    "vel": "velocity_km_per_s",
+    "q": "quality",
+    "amp": "amplitude",
+    "power": "relative_power",
+}
+_TEXTS = ("phase", "status", "beam", "comment", "method", "event_id")
+SEARCH_HELP = (
+    "Phases, beams or words of a comment, and conditions on snr, baz, vel, q, amp and power.\n"
+    "Such as: Pn Sn snr>5 baz=350-20 q<3"
+)
+_NUMBER = r"(\d+(?:[.,]\d*)?)"
+
+
+def _condition(name: str, sign: str, first: float, last: float | None) -> Callable[[Arrival], bool]:
+    def holds(arrival: Arrival) -> bool:
+        value = getattr(arrival, _NUMBERS[name])
+        if value is None:
+            return False
+        if last is not None:
+            # A range that falls, such as 350-20, passes through north.
+            return first <= value <= last if first <= last else not last < value < first
+        return (value < first and "<" in sign) or (value > first and ">" in sign) or (value == first and "=" in sign)
+
+    return holds
+
+
+def search_tests(text: str) -> list[Callable[[Arrival], bool]]:
+    """Every condition must hold, and one of the words."""
+    tests, words = [], []
+    for term in re.sub(r"\s*([<>=]+)\s*", r"\1", text).split():
+        if found := re.fullmatch(rf"({'|'.join(_NUMBERS)})([<>]=?|=){_NUMBER}(?:-{_NUMBER})?", term.lower()):
+            first, last = (None if number is None else float(number.replace(",", ".")) for number in found.groups()[2:])
+            tests.append(_condition(found[1], found[2], first or 0.0, last))
+        else:
+            words.append(term.lower())
+    if words:
+        tests.append(
+            lambda a: any(
+                w in (a.phase.lower(), a.beam.lower()) or (len(w) > 2 and w in a.comment.lower()) for w in words
+            )
+        )
+    return tests
+
+
+def _sort_key(field: str, falling: bool) -> Callable[[Arrival], Any]:
+    """Ties go by time, and what was not measured comes last either way."""
+    get = attrgetter(field)
+    if field in _TEXTS:
+        return lambda arrival: (get(arrival) or "", arrival.time_s)
+    missing = -math.inf if falling else math.inf
+    return lambda arrival: (missing if (value := get(arrival)) is None else value, arrival.time_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Queue:
+    """`rows` are those shown. Events are numbered by time, from 1."""
+
+    by_time: list[Arrival]
+    times_s: Array
+    rows: list[Arrival]
+    row_of: dict[str, int]
+    order: tuple[str, bool]
+    events: dict[str, tuple[Arrival, ...]]
+    event_numbers: dict[str, int]
+    left: int
+
+    def within(self, span: Window) -> list[Arrival]:
+        return self.by_time[slice(*np.searchsorted(self.times_s, [span.start_s, span.end_s]))]
+
+    def neighbour(self, arrival: Arrival | None, step: int, time_s: float) -> Arrival | None:
+        """The row before or after. From an arrival that the filter hides, or from a time, that is the nearest row."""
+        if arrival and arrival.id in self.row_of:
+            at = self.row_of[arrival.id] + step
+        elif arrival is None and self.order != ("time_s", False):
+            at = 0
+        else:
+            key, falling = _sort_key(*self.order), self.order[1]
+            before = bisect_left(
+                self.rows[::-1] if falling else self.rows, key(arrival) if arrival else (time_s, time_s), key=key
+            )
+            at = (len(self.rows) - before if falling else before) + min(step, 0)
+            at = at if arrival else min(max(at, 0), len(self.rows) - 1)
+        return self.rows[at] if 0 <= at < len(self.rows) else None
+
+
+def build_queue(
+    arrivals: Sequence[Arrival], shown: str, text: str, order: tuple[str, bool], progress: Progress
+) -> Queue:
+    rows = by_time = sorted(arrivals, key=attrgetter("time_s"))
+    for test in ([] if shown == "all" else [FILTERS[shown][1]]) + search_tests(text):
+        rows = list(filter(test, rows))
+    if order != ("time_s", False):
+        rows = sorted(rows, key=_sort_key(*order), reverse=order[1])
+    events = group_events(by_time)
+    return Queue(
+        by_time,
+        np.fromiter(map(attrgetter("time_s"), by_time), float, len(by_time)),
+        rows,
+        {arrival.id: row for row, arrival in enumerate(rows)},
+        order,
+        events,
+        {event_id: number for number, event_id in enumerate(events, 1)},
+        sum(arrival.status == UNREVIEWED for arrival in by_time),
+    )

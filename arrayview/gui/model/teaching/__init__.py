@@ -1,0 +1,1 @@
+"""The state and results of array design and teaching."""

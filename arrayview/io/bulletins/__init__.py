@@ -1,0 +1,1 @@
+"""Bulletins in and out: a module for each format, and their table in `formats`."""

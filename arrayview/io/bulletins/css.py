@@ -1,0 +1,207 @@
+"""CSS3.0 flat files: the arrival, assoc and origin tables. Slowness is in s/deg."""
+
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from arrayview.core.errors import InputError
+from arrayview.core.monitoring.arrival import Arrival
+from arrayview.core.monitoring.bulletin import Bulletin
+from arrayview.core.monitoring.location import Location
+from arrayview.core.times import to_datetime
+from arrayview.io.bulletins.common import (
+    AGENCY,
+    Reading,
+    amplitude_nm,
+    fixed,
+    kept,
+    number_in,
+    per_degree,
+    phase_code,
+    reading,
+    station_code,
+    word,
+)
+from arrayview.io.files import File
+from arrayview.io.text import read_text
+from arrayview.io.writing import atomic
+
+#: Each column's name and Fortran format. A number's null is -1, or -999 where the format ends in "!".
+_TABLES = {
+    "arrival": "sta a6, time f17.5, arid i8, jdate i8, stassid i8, chanid i8, chan a8, iphase a8, stype a1, deltim "
+    "f6.3, "
+    "azimuth f7.2, delaz f7.2, slow f7.2, delslo f7.2, ema f7.2, rect f7.3, amp f10.1, per f7.2, logat f7.2!, "
+    "clip a1, fm a2, snr f10.2, qual a1, auth a15, commid i8, lddate a17",
+    "assoc": "arid i8, orid i8, sta a6, phase a8, belief f4.2, delta f8.3, seaz f7.2!, esaz f7.2!, timeres f8.3!, "
+    "timedef a1, azres f7.1!, azdef a1, slores f7.2!, slodef a1, emares f7.1!, wgt f6.3, vmodel a15, commid i8, "
+    "lddate a17",
+    "origin": "lat f9.4!, lon f9.4!, depth f9.4!, time f17.5, orid i8, evid i8, jdate i8, nass i4, ndef i4, ndp i4, "
+    "grn i8, srn i8, etype a7, depdp f9.4!, dtype a1, mb f7.2!, mbid i8, ms f7.2!, msid i8, ml f7.2!, mlid i8, "
+    "algorithm a15, auth a15, commid i8, lddate a17",
+}
+
+
+def _columns(table: str) -> list[tuple[str, str, int, int, float]]:
+    """Name, kind, width, decimals and null."""
+    columns = []
+    for name, form in map(str.split, _TABLES[table].split(",")):
+        width, _, decimals = form[1:].rstrip("!").partition(".")
+        columns.append((name, form[0], int(width), int(decimals or 0), -999.0 if "!" in form else -1.0))
+    return columns
+
+
+def _line(table: str, values: Mapping[str, Any]) -> str:
+    cells = []
+    for name, kind, width, decimals, null in _columns(table):
+        value = values.get(name)
+        if kind == "a":
+            cells.append((word(value or "", width) or "-").ljust(width))
+        else:
+            text = fixed(value, width, decimals)
+            cells.append(text if text.strip() else fixed(null, width, decimals))
+    return " ".join(cells)
+
+
+def _jdate(time_s: float) -> int:
+    return int(to_datetime(time_s).strftime("%Y%j"))
+
+
+def write_css(path: Path, bulletin: Bulletin) -> list[Path]:
+    """`path` is the tables' name without its suffix, or a folder to write them into."""
+    stem = path / "arrayview" if path.is_dir() else path.with_suffix("") if path.suffix[1:] in _TABLES else path
+    arids = {arrival.id: number for number, arrival in enumerate(kept(bulletin), 1)}
+    rows: dict[str, list[dict[str, Any]]] = {
+        "arrival": [_arrival(arids[a.id], a) for a in kept(bulletin)],
+        "assoc": [],
+        "origin": [],
+    }
+    for orid, (event, location) in enumerate(bulletin.located, 1):
+        rows["origin"].append(_origin(orid, len(event.arrivals), location))
+        rows["assoc"] += [_assoc(arids[arrival.id], orid, arrival, location) for arrival in event.arrivals]
+    loaded = {"lddate": time.strftime("%Y/%m/%d", time.gmtime())}
+    paths = [stem.with_name(f"{stem.name}.{table}") for table in rows]
+    with ExitStack() as pending:
+        for target, table in zip(paths, rows, strict=True):
+            pending.enter_context(atomic(target)).write_text(
+                "".join(_line(table, row | loaded) + "\n" for row in rows[table]), "ascii"
+            )
+    return paths
+
+
+def _arrival(arid: int, arrival: Arrival) -> dict[str, Any]:
+    return {
+        "sta": station_code(arrival),
+        "time": arrival.time_s,
+        "arid": arid,
+        "jdate": _jdate(arrival.time_s),
+        "chan": arrival.beam,
+        "iphase": phase_code(arrival),
+        "deltim": arrival.time_error_s,
+        "azimuth": arrival.backazimuth_deg,
+        "delaz": arrival.backazimuth_error_deg,
+        "slow": per_degree(arrival.slowness_s_per_km),
+        "delslo": per_degree(arrival.slowness_error_s_per_km),
+        "ema": arrival.incidence_deg,
+        "rect": arrival.rectilinearity,
+        "amp": amplitude_nm(arrival),
+        "per": arrival.period_s,
+        "snr": arrival.snr,
+        "qual": str(arrival.quality or ""),
+        "auth": arrival.author or AGENCY,
+    }
+
+
+def _assoc(arid: int, orid: int, arrival: Arrival, location: Location) -> dict[str, Any]:
+    off = location.residuals[arrival.id]
+    return {
+        "arid": arid,
+        "orid": orid,
+        "sta": station_code(arrival),
+        "phase": phase_code(arrival),
+        "delta": location.distance_deg,
+        "seaz": location.backazimuth_deg,
+        "esaz": location.azimuth_deg,
+        "timeres": off.time_s,
+        "timedef": "nd"[off.time_defining],
+        "azres": off.backazimuth_deg,
+        "azdef": "nd"[off.backazimuth_defining],
+        "slores": per_degree(off.slowness_s_per_km),
+        "slodef": "nd"[off.slowness_defining],
+        "vmodel": location.model,
+    }
+
+
+def _origin(orid: int, associated: int, location: Location) -> dict[str, Any]:
+    event = location.event
+    return {
+        "lat": event.place.latitude,
+        "lon": event.place.longitude,
+        "depth": event.depth_km,
+        "time": event.time_s,
+        "orid": orid,
+        "evid": orid,
+        "jdate": _jdate(event.time_s),
+        "nass": associated,
+        "ndef": location.defining_count,
+        "dtype": "g",
+        "ml": event.magnitude,
+        "algorithm": "single-array",
+        "auth": AGENCY,
+    }
+
+
+def _parse(table: str, name: str, text: str) -> list[tuple[str, dict[str, Any]]]:
+    """By blanks, as no field but the last may hold any: so the wider columns of later schemas are read too."""
+    columns, rows = _columns(table)[:-3], []
+    for number, line in enumerate(text.split("\n"), 1):
+        cells, where = line.split(), f"{name}, line {number}"
+        if not cells or cells[0].startswith("#"):
+            continue
+        if len(cells) < len(columns):
+            raise InputError(f"{where}: a CSS3.0 {table} has {len(columns) + 3} fields, and this line {len(cells)}.")
+        row: dict[str, Any] = {}
+        for (column, kind, _, _, null), cell in zip(columns, cells, strict=False):
+            value = cell if kind == "a" else number_in(cell, column, where)
+            row[column] = None if value in ("-", null, -999.0) else value
+        rows.append((where, row))
+    return rows
+
+
+def read_css(file: File) -> list[Reading]:
+    """From any of the tables. An assoc table beside the arrivals groups them into events."""
+    arrivals, assoc = (File(file.path.with_suffix(suffix), named=True) for suffix in (".arrival", ".assoc"))
+    links = _parse("assoc", assoc.name, read_text(assoc)) if assoc.path.is_file() else []
+    return parse_css(arrivals.name, read_text(arrivals), {row["arid"]: row for _, row in links})
+
+
+def parse_css(name: str, text: str, links: Mapping[float, Mapping[str, Any]]) -> list[Reading]:
+    readings = []
+    for where, row in _parse("arrival", name, text):
+        link = links.get(row["arid"], {})
+        if row["time"] is None:
+            raise InputError(f"{where}: the arrival has no time.")
+        readings.append(
+            reading(
+                where,
+                row["sta"] or "",
+                row["time"],
+                link.get("phase") or row["iphase"] or "",
+                time_error_s=row["deltim"],
+                backazimuth_deg=row["azimuth"],
+                backazimuth_error_deg=row["delaz"],
+                s_per_deg=row["slow"],
+                s_per_deg_error=row["delslo"],
+                incidence_deg=row["ema"],
+                rectilinearity=row["rect"],
+                amplitude=row["amp"],
+                period_s=row["per"],
+                snr=row["snr"],
+                quality=int(row["qual"]) if row["qual"] in ("1", "2", "3", "4") else None,
+                event_id=str(link["orid"]) if link else None,
+                time_defining=link.get("timedef") != "n",
+                backazimuth_defining=link.get("azdef") != "n",
+            )
+        )
+    return readings

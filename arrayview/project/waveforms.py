@@ -1,0 +1,50 @@
+"""The waveforms that a project refers to."""
+
+from functools import cached_property
+from pathlib import Path
+
+from arrayview.core.errors import InputError
+from arrayview.core.recording import Recording
+from arrayview.core.source import Source
+from arrayview.core.spans import Window
+from arrayview.io.dataset import Dataset, open_dataset
+from arrayview.io.demos import load_demo
+from arrayview.io.streaming import open_source
+from arrayview.project.project import Project
+
+
+class Waveforms:
+    """With the channels switched off and flipped as they are in the project. Files are opened when first needed."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+
+    @cached_property
+    def _data(self) -> Dataset | Recording:
+        demo = self._project.setting("demo")
+        return load_demo(demo).recording if demo else open_dataset(self._project.sources)
+
+    def _source(self, time_s: float) -> Source:
+        data, project = self._data, self._project
+        if isinstance(data, Dataset):
+            source = open_source(data, project.selection, data.stretch_at(project.selection, time_s))
+        else:
+            source = Source.of(data)
+        return source.using(project.setting("off", ()), project.setting("flipped", ()))
+
+    def template(self) -> Recording:
+        """The channels and sites of the first recording."""
+        return self._source(-1e10).template
+
+    def read(self, window: Window) -> Recording:
+        source = self._source(window.middle_s)
+        if (part := window.overlap(source.span)) is None:
+            raise InputError(f"There are no data from {window}.")
+        return source.read(part)
+
+
+def refuse_overwriting(project: Project, output: Path) -> None:
+    sources = project.sources
+    own = (project.path, *map(Path, sources.data + sources.stations + sources.events))
+    if output.is_file() and any(path and path.exists() and output.samefile(path) for path in own):
+        raise InputError(f"{output}: this is the project or one of its files. Write to another name.")
