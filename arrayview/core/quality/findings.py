@@ -165,10 +165,12 @@ def _misfits(filtered: Recording, likeness: Likeness, window: Window, band: Band
     allowed_s = max(6 * scatter_s, period_s / 6, _STATIC_S_PER_KM * filtered.geometry.aperture_km)
     for row in np.flatnonzero(likeness.at_no_lag < match - 0.2).tolist():
         name = filtered.ids[row]
-        opposite, at_s = likeness.peak(row, -1, max(2 * scatter_s, period_s / 8))
+        opposite, at_s = likeness.peak(row, -1, max(2 * scatter_s, period_s / 4))
         alike, late_s = likeness.peak(row, 1, reach)
         nearby, _ = likeness.peak(row, 1, max(allowed_s, period_s))
-        if opposite >= match and opposite > max(nearby + 0.03, alike) and likeness.lasts(row, -1, at_s):
+        # An onset may be far more coherent than its coda, so a plain case need not last.
+        is_plain = opposite > max(0.9, alike + 0.2)
+        if opposite >= match and opposite > max(nearby + 0.03, alike) and (is_plain or likeness.lasts(row, -1, at_s)):
             sentence = f"{name} is reversed in polarity: its correlation with the beam is {-min(opposite, 1):.2f}."
             yield Finding(name, "reversed", sentence, "flip")
         elif likeness.trusted.sum() >= 4 and allowed_s < abs(late_s) < reach and alike >= match:

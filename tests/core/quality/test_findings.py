@@ -125,4 +125,5 @@ def test_clean_recordings_raise_no_alarm_until_a_channel_is_flipped(data, folder
     assert recording.warnings == ()
     assert [verdicts(recording, window, Band(0.5, 2)) for window in windows] == [[]] * 5
     assert verdicts(recording, Window(windows[-1].start_s, 4), Band(1, 3)) == []
-    assert verdicts(changed(recording, 2, np.negative), windows[0], Band(0.5, 2)) == [(2, "reversed", "flip")]
+    for row in range(len(recording.ids)):
+        assert verdicts(changed(recording, row, np.negative), windows[0], Band(0.5, 2)) == [(row, "reversed", "flip")]
