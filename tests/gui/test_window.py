@@ -12,7 +12,7 @@ from PyQt6.QtWidgets import QPushButton
 from arrayview.core.spans import Window
 from arrayview.gui.actions.reference import keys_markdown
 from arrayview.gui.actions.table import action_table
-from arrayview.gui.layouts import LAYOUTS
+from arrayview.gui.layouts.everyday import LAYOUTS
 from arrayview.gui.model import tasks
 from tests.support import T0
 

@@ -81,7 +81,7 @@ def _body_wave_beams(
     step = 0.8 * _lobe_s_per_km(geometry, band_hz)
     most_rings = int(math.sqrt(_MOST_BEAMS_IN_A_BAND / math.pi))
     reach = next((reach for reach in _REACHES if reach / step <= most_rings + 0.5), _REACHES[-1])
-    rings = min(max(round(reach / step), 1), 2 * most_rings)
+    rings = min(max(math.ceil(reach / step - 0.1), 1), 2 * most_rings)
     threshold = _threshold(band_hz, averages)
     sets, number = [BeamSet(f"{letter}001", math.inf, (0.0,), band_hz, threshold)], 2
     for ring in range(1, rings + 1):

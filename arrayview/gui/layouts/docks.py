@@ -39,11 +39,15 @@ class Docks:
         self.fill_centre(LAYOUTS[DEFAULT_LAYOUT].centre)
 
     def fill_centre(self, names: tuple[str, ...]) -> None:
+        if [self.centre.widget(at) for at in range(self.centre.count())] == [self.panels[name] for name in names]:
+            self.centre.setCurrentIndex(0)
+            return
         with QSignalBlocker(self.centre):
             self.centre.clear()
             for name in names:
                 self.centre.addTab(self.panels[name], self.panels[name].title)
         self._centre_seen()
+        self.panels[names[0]].figure.setFocus()
 
     def _centre_seen(self) -> None:
         shown = {name for name, panel in self.panels.items() if panel is self.centre.currentWidget()}

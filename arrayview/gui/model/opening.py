@@ -218,5 +218,7 @@ def _open_demo(name: str, project: Project, progress: Progress) -> Opening:
         "phase": demo.phase,
         "event": demo.events[0],
     }
+    if first := next(iter(project.all(Arrival)), None):
+        look |= {"arrival": first, "marked": frozenset({first.id})}
     changes = _plain_defaults(demo.recording) | look | _teleseismic_look(demo.events[0], demo.recording)
     return Opening(opened, project, {"unit": "s/km"} | changes | from_settings(project.setting("view", {}), opened))
