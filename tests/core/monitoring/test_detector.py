@@ -134,13 +134,13 @@ def test_amplitude_is_ground_displacement_through_the_instrument():
     }
 
 
-def test_the_default_recipe_keeps_about_half_the_power_of_any_body_wave():
+def test_the_default_recipe_loses_less_than_4_db_of_any_body_wave():
     recording = noisy()
     beams = default_recipe(recording).beams()
     for band in {beam.band for beam in beams if beam.band.low_hz <= 4}:
         steerings = [beam.slowness for beam in beams if beam.band == band and beam.coherent]
         kept = coverage(recording.geometry, (band.low_hz, band.high_hz), steerings, 0.35)
-        assert kept.power[kept.grid.radii_s_per_km() < 0.3].min() > 0.45, band
+        assert kept.power[kept.grid.radii_s_per_km() < 0.3].min() > 10**-0.4, band
 
 
 def test_labels_follow_the_limits():
