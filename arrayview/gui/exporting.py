@@ -8,9 +8,11 @@ from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QWidget
 
 from arrayview.core.beams.beam import form_beam
+from arrayview.core.beams.stacks import STACKS
 from arrayview.core.errors import InputError
 from arrayview.core.signal.filters import bandpass
 from arrayview.core.types import Progress
+from arrayview.gui.model import rotating
 from arrayview.gui.panel import Panel
 from arrayview.gui.session import Session
 from arrayview.gui.widgets.plot import Plot
@@ -80,13 +82,18 @@ def export_beam(session: Session, path: Path) -> None:
 
     def write() -> None:
         state = session.state
-        in_use = results.array.need()
+        in_use, needs_three = results.array.need(), STACKS[state.stack.name].needs_components
+        opened = state.opened.unrotated or state.opened if state.opened and needs_three else None
 
         def work(progress: Progress) -> list[str]:
             raw = in_use.narrowed(state.recording, state.recording.span).flipped(state.flipped)
             recording = bandpass(raw, state.band if state.filter_on else None, progress)
+            three = rotating.components(opened, state.flipped, raw.span, progress) if opened else None
+            three = rotating.filtered(three, state.band, progress) if three and state.filter_on else three
             warnings: list[str] = []
-            write_beam(path, form_beam(recording, state.steering, state.stack, progress=progress), warnings)
+            write_beam(
+                path, form_beam(recording, state.steering, state.stack, progress=progress, components=three), warnings
+            )
             return warnings
 
         session.run(

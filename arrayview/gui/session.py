@@ -306,13 +306,17 @@ class Session(QObject):
     def _take_records(self) -> None:
         project, state = self.project, self.state
         dead = {channel.id for channel in state.recording.channels if "dead" in channel.flags}
+        off = frozenset(project.setting("off", ()))
+        if state.opened and state.opened.unrotated:
+            # A sensor that is switched off is off in every rotation.
+            off |= {name[:-1] + state.recording.ids[0][-1] for name in off}
         arrival = state.arrival and project.get(Arrival, state.arrival.id)
         self.state = state.changed(
             picks=project.all(Pick),
             arrivals=project.all(Arrival),
             arrival=arrival,
             marked=state.marked if arrival else frozenset(),
-            chosen_off=frozenset(project.setting("off", ())) | dead,
+            chosen_off=off | dead,
             flipped=frozenset(project.setting("flipped", ())),
             settings={setting.id: setting.value for setting in project.all(Setting)},
         )

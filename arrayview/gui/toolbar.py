@@ -7,7 +7,8 @@ from arrayview.core import defaults
 from arrayview.core.beams.stacks import STACKS, Stack
 from arrayview.core.spans import Band, Window
 from arrayview.core.times import format_time
-from arrayview.gui.edits import channels, navigation
+from arrayview.gui.edits import channels, methods, navigation
+from arrayview.gui.model.rotating import ROTATIONS
 from arrayview.gui.model.state import State
 from arrayview.gui.model.units import estimate_text
 from arrayview.gui.panel import Actions
@@ -27,6 +28,8 @@ from arrayview.io.selection import channel_code
 
 
 def _loaded_code(state: State) -> str | None:
+    if state.opened and state.opened.unrotated:
+        return "→" + state.recording.ids[0][-1]
     codes = {channel_code(name) for name in state.recording.ids}
     return codes.pop() if len(codes) == 1 else None
 
@@ -65,10 +68,12 @@ class MainToolBar(QToolBar):
         code_box = OptionBox(
             session,
             "Channels",
-            "The kind of channel that is loaded",
+            "The kind of channel that is loaded. An arrow turns three components to north, east, or the steering.",
             self._code_options,
             _loaded_code,
-            lambda code: channels.load_channels(session, code),
+            lambda code: (
+                methods.rotate(session, code[1:]) if code and code[0] == "→" else channels.load_channels(session, code)
+            ),
         )
         band_box = OptionBox(
             session,
@@ -109,6 +114,9 @@ class MainToolBar(QToolBar):
         add_tools(self, code_box, actions["channel.choose"], None, actions["filter.on"], band_box)
         add_tools(self, text_button(actions["filter.causal"]), None, length_box, stack_box)
         self._power_tool = self.addWidget(power_box)
+        self._stack_tool = self.addWidget(text_button(actions["methods.stack"], icon_only=True))
+        self._wavefront = text_button(actions["methods.wavefront"], "warning")
+        self._wavefront_tool = self.addWidget(self._wavefront)
         add_tools(
             self, text_button(actions["view.align"]), spacer(), self.readout, choice_box(session, "steering_source")
         )
@@ -127,6 +135,8 @@ class MainToolBar(QToolBar):
             self._codes_for, self._codes = state.opened, {code: code or "(no code)" for code in codes}
             if loaded is None or len(codes) > 1:
                 self._codes[None] = "Default"
+            if {code[-1:] for code in codes} & {"N", "1"}:
+                self._codes |= {f"→{letter}": f"→ {letter}" for letter in ROTATIONS}
         return self._codes
 
     def refresh(self) -> None:
@@ -135,6 +145,16 @@ class MainToolBar(QToolBar):
             return
         self._stretch_tool.setVisible(len(state.opened.stretches) > 1)
         self._power_tool.setVisible(state.stack.power is not None)
+        velocity = state.methods.local_velocity_km_per_s
+        terms = [f"Elevation at {velocity:g} km/s"] if velocity else []
+        terms += ["Curved"] * bool(state.methods.curved and state.event)
+        self._wavefront.setText(", ".join(terms))
+        for tool, shown in (
+            (self._wavefront_tool, bool(terms)),
+            (self._stack_tool, bool(set(STACKS[state.stack.name].uses) - {"weights"})),
+        ):
+            if tool:
+                tool.setVisible(shown)
         estimate, source = results.estimate(state), results.steering_product(state)
         warnings = results.estimate_warnings(state)
         self._dimmer.follow(bool(source and source.stale), source.value if source else None)

@@ -9,6 +9,8 @@ from arrayview.gui.edits import navigation
 from arrayview.gui.model.state import FROM_MAP
 from arrayview.gui.session import Session
 
+_SHORT = {"method.beampack": "Beampack", "method.fk3": "3C"}
+
 
 def _stack(name: str) -> Action:
     return Action(
@@ -107,7 +109,10 @@ ANALYSE = [
         lambda s: navigation.step_phase(s, -1),
         "[",
     ),
-    *choice("Analyse", "method"),
+    *(
+        replace(action, keys=(f"Alt+{number}",), short=_SHORT.get(action.id, ""))
+        for number, action in enumerate(choice("Analyse", "method"), 1)
+    ),
     *choice("Analyse", "steering_source"),
     Action("steering.type", "Analyse/Steering", "Type it…", "Type a backazimuth and slowness", ask_steering),
     Action(
@@ -130,14 +135,14 @@ ANALYSE = [
         "response_overlay",
         icon="target",
     ),
-    Action(
-        "jobs.cancel",
-        "Analyse",
-        "Cancel running work",
-        "Stop what is being computed",
-        lambda w: w.session.cancel_jobs(),
-        ("Ctrl+.",),
-        lambda session: True,
-        starts_section=True,
-    ),
 ]
+CANCEL = Action(
+    "jobs.cancel",
+    "Analyse",
+    "Cancel running work",
+    "Stop what is being computed",
+    lambda w: w.session.cancel_jobs(),
+    ("Ctrl+.",),
+    lambda session: True,
+    starts_section=True,
+)

@@ -1,5 +1,6 @@
 """A small form that stays open until its values are accepted."""
 
+import math
 from collections.abc import Callable, Mapping
 
 from PyQt6.QtCore import Qt
@@ -47,6 +48,19 @@ class Form(QDialog):
 def number_in(field: QLineEdit) -> float:
     """A typed number, with either decimal mark."""
     try:
-        return float(field.text().replace(",", "."))
+        value = float(field.text().replace(",", "."))
     except ValueError:
-        raise InputError(f"{field.accessibleName()}: '{field.text()}' is not a number.") from None
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{field.accessibleName()}: '{field.text()}' is not a number.")
+    return value
+
+
+def optional_in(field: QLineEdit) -> float | None:
+    return number_in(field) if field.text().strip() else None
+
+
+def number_field(value: float | None, if_blank: str = "") -> QLineEdit:
+    field = QLineEdit("" if value is None else f"{value:g}")
+    field.setPlaceholderText(if_blank)
+    return field

@@ -5,7 +5,6 @@ from dataclasses import replace
 from glob import escape
 
 from arrayview.gui.session import Session
-from arrayview.io.selection import Selection
 from arrayview.project.records import Setting
 
 
@@ -32,6 +31,8 @@ def switch(session: Session, ids: Collection[str], on: bool) -> None:
     what = next(iter(live)) if len(live) == 1 else f"{len(live)} channels"
     off = _chosen_off(session)
     if on:
+        sensors = {name[:-1] for name in live} if state.opened and state.opened.unrotated else ()
+        off = {name for name in off if name[:-1] not in sensors}
         session.update(left_out=state.left_out - live)
     _store(session, f"switch {what} {'on' if on else 'off'}", "off", off - live if on else off | live)
 
@@ -58,7 +59,7 @@ def load_channels(session: Session, code: str | None) -> None:
     old = session.request.selection
     stations = [".".join([*(glob + ".*.*").split(".")[:3]]) if "." in glob else f"*.{glob}.*" for glob in old.select]
     globs = tuple(f"{station}.{'*' if code is None else escape(code)}" for station in stations or ["*.*.*"])
-    selection = Selection(() if globs == ("*.*.*.*",) else globs, old.exclude, old.flip)
+    selection = replace(old, select=() if globs == ("*.*.*.*",) else globs)
     session.open(replace(session.request, selection=selection, stretch_s=session.state.window.middle_s))
 
 

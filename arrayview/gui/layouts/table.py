@@ -1,8 +1,8 @@
 """All panels and layouts."""
 
-from arrayview.gui.layouts import everyday, research, teaching
+from arrayview.gui.layouts import everyday, methods, research, teaching
 from arrayview.gui.panel import Panel
 
-PANELS: tuple[type[Panel], ...] = (*everyday.PANELS, *research.PANELS, *teaching.PANELS)
-LAYOUTS = everyday.LAYOUTS | research.LAYOUTS | teaching.LAYOUTS
+PANELS: tuple[type[Panel], ...] = (*everyday.PANELS, *methods.PANELS, *research.PANELS, *teaching.PANELS)
+LAYOUTS = everyday.LAYOUTS | methods.LAYOUTS | research.LAYOUTS | teaching.LAYOUTS
 DEFAULT_LAYOUT = "Analysis"

@@ -49,7 +49,13 @@ CHOICES = {
     "vespa_style": Choice(
         "Vespagram style",
         "How the vespagram's beams are shown",
-        {"decibels": "Envelope in dB", "envelope": "Envelope", "amplitude": "Amplitude"},
+        {
+            "decibels": "Envelope in dB",
+            "envelope": "Envelope",
+            "amplitude": "Amplitude",
+            "wiggles": "Wiggles",
+            "contours": "Energy contours",
+        },
     ),
     "queue_filter": Choice(
         "Show in the queue", "Which arrivals the queue lists", {k: title for k, (title, _) in FILTERS.items()}

@@ -9,17 +9,21 @@ from bisect import bisect_left
 from dataclasses import replace
 from typing import Any
 
+from arrayview.core.beams.stacks import STACKS
 from arrayview.core.beams.vespagram import Sweep
+from arrayview.core.components import Components
 from arrayview.core.earth.phases import Phase, Prediction
 from arrayview.core.errors import InputError
+from arrayview.core.estimation.analysis import METHODS
 from arrayview.core.monitoring.bulletin import BulletinEvent, Match
 from arrayview.core.monitoring.detector import DetectorTrace
 from arrayview.core.monitoring.recipe import Recipe
 from arrayview.core.slowness import Estimate
 from arrayview.core.types import Array, Progress
-from arrayview.gui.model import review, tasks
+from arrayview.gui.model import review, rotating, tasks
 from arrayview.gui.model.array_in_use import ArrayInUse
 from arrayview.gui.model.gather.results import GatherResults
+from arrayview.gui.model.methods.results import MethodsResults
 from arrayview.gui.model.pictures import VespaPicture
 from arrayview.gui.model.products import Known, NotReady, Product, Products, Request, value_for
 from arrayview.gui.model.queue import Queue, build_queue
@@ -37,6 +41,8 @@ class Results(Products):
         self.filtered: Product[tasks.Traces] = Product("Filtering", self._filtered)
         self.unfiltered: Product[tasks.Traces] = Product("Preparing traces", self._unfiltered)
         self.array: Product[ArrayInUse] = Product("Laying out sites", self._array)
+        self.components: Product[Components] = Product("Reading three components", self._components)
+        self.three: Product[Components] = Product("Filtering three components", self._three)
         self.map: Product[tasks.MapResult] = Product("Slowness map", self._map)
         self.fit: Product[tasks.FitResult] = Product("Plane-wave fit", self._fit)
         self.beam: Product[tasks.BeamResult] = Product("Beam", self._beam)
@@ -52,6 +58,7 @@ class Results(Products):
         self.coast: Product[list[Array]] = Product("Coast", self._coast)
         self.recipe: Product[Recipe] = Product("Recipe", self._recipe)
         self.detector: Product[DetectorTrace] = Product("STA and LTA", self._detector)
+        self.methods = MethodsResults(self)
         self.gather = GatherResults(self)
         self.teaching = TeachingResults(self)
 
@@ -110,40 +117,88 @@ class Results(Products):
         return tasks.overview, state.recording, state.band if state.filter_on else None
 
     def _array(self, state: State) -> Request:
-        return tasks.array, state.recording, state.off, state.reference_place or state.reference_id
+        source = state.event.place if state.event and state.methods.curved else None
+        return (
+            tasks.array,
+            state.recording,
+            state.off,
+            state.reference_place or state.reference_id,
+            state.methods.local_velocity_km_per_s,
+            source,
+        )
+
+    def _components(self, state: State) -> Request:
+        compared = METHODS.get(state.methods.compared) if "compare" in state.visible else None
+        users = METHODS[state.method], STACKS[state.stack.name], compared
+        if state.opened is None or not (
+            state.visible & {"polarisation", "motion"} or any(user and user.needs_components for user in users)
+        ):
+            return None
+        span = worth_filtering(state.recording, state.view, state.window, state.search_s_per_km)
+        return rotating.components, state.opened.unrotated or state.opened, state.flipped, span
+
+    def _three(self, state: State) -> Request:
+        return (rotating.filtered, self.components.need(), state.band) if self._components(state) else None
+
+    def three_if(self, needed: bool) -> Components | None:
+        """The filtered components, for a method or stack that needs them."""
+        return self.three.need() if needed else None
 
     def _map(self, state: State) -> Request:
-        inputs = self.filtered.need(), self.array.need()
-        return tasks.slowness_map, *inputs, state.window, state.band, state.search_s_per_km, state.method
+        three = self.three_if(METHODS[state.method].needs_components)
+        return (
+            tasks.slowness_map,
+            self.filtered.need(),
+            self.array.need(),
+            state.window,
+            tasks.map_options(state),
+            three,
+        )
 
     def _fit(self, state: State) -> Request:
         picks = tuple(pick for name, pick in sorted(state.current_picks.items()) if name != BEAM)
         return (tasks.fit, self.array.need(), picks, state.fit_options) if picks else None
 
-    def _require_steering(self, state: State) -> None:
+    def require_steering(self, state: State) -> None:
         """Wait for the first steering rather than flash a vertical beam."""
         source = self.steering_product(state)
         if source and source.stale and source.value is None:
             raise NotReady
 
     def _beam(self, state: State) -> Request:
-        self._require_steering(state)
+        self.require_steering(state)
         span = covering(state.view.padded(state.view.length_s / 2), state.recording.span)
-        return tasks.beam, self.shown(state).need(), self.array.need(), span, state.steering, state.stack
+        three = (
+            (self.three if state.filter_on else self.components).need()
+            if STACKS[state.stack.name].needs_components
+            else None
+        )
+        return tasks.beam, self.shown(state).need(), self.array.need(), span, state.steering, state.stack, three
 
     def _vespagram(self, state: State) -> Request:
         if "vespagram" not in state.visible:
             return None
-        self._require_steering(state)
+        self.require_steering(state)
         in_use, steering, high_hz = self.array.need(), state.steering, state.band.high_hz
         # Rounded, so that a click on the vespagram, which keeps the fixed value, asks for nothing new.
         if state.vespa_over == "slowness":
             fixed = round(steering.backazimuth_deg or 0.0, 6)
-            sweep = Sweep.resolving(in_use.used_geometry, high_hz, "slowness", fixed, 0.0, state.search_s_per_km)
+            first = -state.search_s_per_km if state.methods.negative_slowness else 0.0
+            sweep = Sweep.resolving(in_use.used_geometry, high_hz, "slowness", fixed, first, state.search_s_per_km)
         else:
             sweep = Sweep.resolving(in_use.used_geometry, high_hz, "backazimuth", round(steering.s_per_km, 9), 0, 360)
         span = covering(state.view, state.recording.span)
-        return (tasks.vespagram, self.filtered.need(), in_use, span, state.band, sweep, state.stack, state.vespa_style)
+        return (
+            tasks.vespagram,
+            self.filtered.need(),
+            in_use,
+            span,
+            state.band,
+            sweep,
+            state.stack,
+            state.vespa_style,
+            self.three_if(STACKS[state.stack.name].needs_components),
+        )
 
     def _response(self, state: State) -> Request:
         if "response" not in state.visible and not state.response_overlay:
@@ -202,7 +257,7 @@ class Results(Products):
     def _detector(self, state: State) -> Request:
         if "detector" not in state.visible:
             return None
-        self._require_steering(state)
+        self.require_steering(state)
         watched, span = review.watched_beam(state, self.recipe.need()), covering(state.view, state.recording.span)
         return review.detector, state.recording, state.chosen_off, state.flipped, watched, span
 

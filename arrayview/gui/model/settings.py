@@ -1,21 +1,36 @@
 """The part of the state that a project remembers, to and from plain JSON values."""
 
-from dataclasses import asdict, is_dataclass
+from collections.abc import Callable
+from dataclasses import asdict, is_dataclass, replace
 from typing import Any
 
+from arrayview.core.alignment.aligning import AlignOptions
+from arrayview.core.beams.arms import Arms
 from arrayview.core.beams.stacks import Stack
 from arrayview.core.estimation.planefit import FitOptions
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Band, Window
 from arrayview.gui.model.choices import CHOICES
+from arrayview.gui.model.methods.state import MethodsState
 from arrayview.gui.model.state import FROM_ARRIVAL, FROM_MAP, Opened, State
 
-_VALUES = {
+
+def _stack(arms: dict[str, list[str]] | None = None, weights: object = None, **plain: Any) -> Stack:
+    return Stack(arms=Arms(tuple(arms["first"]), tuple(arms["second"])) if arms else None, **plain)
+
+
+def _methods(align: dict[str, Any], noise: dict[str, float] | None, **plain: Any) -> MethodsState:
+    options = replace(AlignOptions(**align), window_s=AlignOptions().window_s)
+    return MethodsState(align=options, noise=Window(**noise) if noise else None, **plain)
+
+
+_VALUES: dict[str, Callable[..., Any]] = {
     "window": Window,
     "view": Window,
     "band": Band,
     "steering": Slowness,
-    "stack": Stack,
+    "stack": _stack,
+    "methods": _methods,
     "fit_options": FitOptions,
 }
 _PLAIN = (

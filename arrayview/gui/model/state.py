@@ -16,6 +16,7 @@ from arrayview.core.recording import Recording
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Band, Window
 from arrayview.gui.model.gather.state import GatherState
+from arrayview.gui.model.methods.state import MethodsState
 from arrayview.gui.model.teaching.state import TeachingState
 from arrayview.io.dataset import Dataset
 from arrayview.io.selection import Selection
@@ -41,6 +42,8 @@ class Opened:
     stretches: tuple[Window, ...] = ()
     demo: str | None = None
     truth: tuple[Phase, ...] = ()
+    #: What was loaded, while the recording is a rotated component of it.
+    unrotated: "Opened | None" = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +92,7 @@ class State:
     queue_order: tuple[str, bool] = ("time_s", False)
     map_view: str = "auto"
 
+    methods: MethodsState = field(default_factory=MethodsState)
     gather: GatherState = field(default_factory=GatherState)
     teaching: TeachingState = field(default_factory=TeachingState)
     #: The project's named values.

@@ -1,7 +1,7 @@
 """The work behind each result. These functions run in worker threads, on frozen values only."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,22 +9,24 @@ from arrayview.core import defaults
 from arrayview.core.beams.beam import MARGIN, Beam, form_beam
 from arrayview.core.beams.stacks import Stack
 from arrayview.core.beams.vespagram import Sweep, form_vespagram
+from arrayview.core.components import Components
 from arrayview.core.design.response import ArrayResponse, compute_response
-from arrayview.core.earth.events import Event
+from arrayview.core.earth.events import Event, bearing
 from arrayview.core.earth.phases import Prediction, predict
 from arrayview.core.errors import InputError
-from arrayview.core.estimation.analysis import SlownessAnalysis, analyse, reach_s
+from arrayview.core.estimation.analysis import METHODS, SlownessAnalysis, analyse, reach_s
 from arrayview.core.estimation.maps import SlownessGrid
 from arrayview.core.estimation.planefit import FitOptions, PlaneWaveFit, fit_plane
 from arrayview.core.geometry import Place
 from arrayview.core.recording import Recording
 from arrayview.core.signal.filters import bandpass
 from arrayview.core.signal.pyramid import Pyramid
-from arrayview.core.slowness import Slowness
+from arrayview.core.slowness import KM_PER_DEG, Slowness
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Array, Progress
 from arrayview.gui.model.array_in_use import ArrayInUse, array_in_use
-from arrayview.gui.model.pictures import MapPicture, VespaPicture, map_picture, vespa_picture
+from arrayview.gui.model.pictures import MAP_RANGE_DB, MapPicture, VespaPicture, map_picture, vespa_picture
+from arrayview.gui.model.state import State
 from arrayview.project.records import Pick
 
 _VESPA_COLUMNS = 4000
@@ -59,11 +61,24 @@ def overview(recording: Recording, band: Band | None, progress: Progress) -> Arr
     return np.median(np.nan_to_num(sizes), axis=0)
 
 
-def array(recording: Recording, off: frozenset[str], reference: str | Place | None, progress: Progress) -> ArrayInUse:
-    return array_in_use(recording, off, reference)
+def array(
+    recording: Recording,
+    off: frozenset[str],
+    reference: str | Place | None,
+    km_per_s: float | None,
+    source: Place | None,
+    progress: Progress,
+) -> ArrayInUse:
+    """With a local velocity delays include elevation, and with a source the wavefront is curved."""
+    plane = array_in_use(recording, off, reference)
+    here = plane.geometry.reference
+    geometry = plane.geometry.with_wavefront(
+        km_per_s, bearing(here, source).distance_deg * KM_PER_DEG if here and source else None
+    )
+    return replace(plane, geometry=geometry, used_geometry=geometry.take(plane.used))
 
 
-def _around(source: Traces, in_use: ArrayInUse, window: Window, max_s_per_km: float) -> Recording:
+def around(source: Traces, in_use: ArrayInUse, window: Window, max_s_per_km: float) -> Recording:
     recording = source.recording
     margin_s = 2 * reach_s(recording, max_s_per_km) + MARGIN / recording.sampling_rate_hz
     return in_use.narrowed(recording, window.padded(margin_s))
@@ -75,12 +90,42 @@ class MapResult:
     picture: MapPicture
 
 
+@dataclass(frozen=True)
+class MapOptions:
+    band: Band
+    max_s_per_km: float
+    method: str
+    peaks: int
+    sources: int | None
+
+
+def map_options(state: State) -> MapOptions:
+    return MapOptions(state.band, state.search_s_per_km, state.method, state.methods.peaks, state.methods.sources)
+
+
 def slowness_map(
-    source: Traces, in_use: ArrayInUse, window: Window, band: Band, max_s_per_km: float, method: str, progress: Progress
+    source: Traces,
+    in_use: ArrayInUse,
+    window: Window,
+    options: MapOptions,
+    three: Components | None,
+    progress: Progress,
 ) -> MapResult:
-    recording = _around(source, in_use, window, max_s_per_km)
-    analysis = analyse(recording, window, band, defaults.default_grid(recording, band, max_s_per_km), method, progress)
-    return MapResult(analysis, map_picture(analysis.map))
+    recording, band = around(source, in_use, window, options.max_s_per_km), options.band
+    grid = defaults.default_grid(recording, band, options.max_s_per_km)
+    analysis = analyse(
+        recording,
+        window,
+        band,
+        grid,
+        options.method,
+        progress,
+        peaks=options.peaks,
+        sources=options.sources,
+        components=three,
+    )
+    label = "Power" if METHODS[options.method].is_beam_power else METHODS[options.method].map_label
+    return MapResult(analysis, replace(map_picture(analysis.map), bar=(-MAP_RANGE_DB, 0, f"{label} (dB)")))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +135,17 @@ class BeamResult:
 
 
 def beam(
-    source: Traces, in_use: ArrayInUse, span: Window, steering: Slowness, stack: Stack, progress: Progress
+    source: Traces,
+    in_use: ArrayInUse,
+    span: Window,
+    steering: Slowness,
+    stack: Stack,
+    three: Components | None,
+    progress: Progress,
 ) -> BeamResult:
-    result = form_beam(_around(source, in_use, span, steering.s_per_km), steering, stack, span, progress)
+    result = form_beam(
+        around(source, in_use, span, steering.s_per_km), steering, stack, span, progress, components=three
+    )
     return BeamResult(result, Pyramid.of(result.samples[None]))
 
 
@@ -104,13 +157,21 @@ def vespagram(
     sweep: Sweep,
     stack: Stack,
     style: str,
+    three: Components | None,
     progress: Progress,
 ) -> VespaPicture:
-    recording = _around(source, in_use, span, sweep.max_s_per_km)
+    recording = around(source, in_use, span, sweep.max_s_per_km)
     result = form_vespagram(
-        recording, sweep, stack, span, high_hz=band.high_hz, max_columns=_VESPA_COLUMNS, progress=progress
+        recording,
+        sweep,
+        stack,
+        span,
+        high_hz=band.high_hz,
+        max_columns=None if style == "wiggles" and span.length_s * recording.sampling_rate_hz < 5e4 else _VESPA_COLUMNS,
+        progress=progress,
+        components=three,
     )
-    return vespa_picture(result, style)
+    return vespa_picture(result, style, 1 / band.centre_hz)
 
 
 @dataclass(frozen=True, eq=False)

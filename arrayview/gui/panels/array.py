@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QRectF
+from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPainterPath
 from PyQt6.QtWidgets import QGraphicsItem, QHBoxLayout, QWidget
 
-from arrayview.gui.edits import channels
+from arrayview.core.beams.arms import Arms
+from arrayview.gui.edits import channels, methods
 from arrayview.gui.model.array_in_use import ArrayInUse
 from arrayview.gui.panel import Actions, Panel
 from arrayview.gui.session import Session
@@ -106,8 +107,13 @@ class ArrayPanel(Panel):
         self.column.addWidget(self.caption)
 
     def _residuals_s(self) -> dict[str, float]:
-        fitted = self.session.results.fit.value
-        return fitted.residuals_s if fitted else {}
+        """The alignment's while that is shown, and else the fit's."""
+        found = self.session.results.methods.alignment.value or self.session.results.fit.value
+        return found.residuals_s if found else {}
+
+    def _arms(self) -> Arms | None:
+        beam = self.session.results.beam.value
+        return beam.beam.stack.arms if beam and self.session.state.stack.name == "correlator" else None
 
     def _tip(self, x: float, y: float, data: str) -> str:
         residual_s = self._residuals_s().get(data)
@@ -116,7 +122,10 @@ class ArrayPanel(Panel):
 
     def _site_clicked(self, item: Any, points: Any, event: Any) -> None:
         nearest = min(points, key=lambda point: (point.pos() - event.pos()).manhattanLength())
-        channels.toggle(self.session, nearest.data())
+        is_move = (
+            self.session.state.stack.name == "correlator" and event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        )
+        (methods.move_to_arm if is_move else channels.toggle)(self.session, nearest.data())
 
     def refresh(self) -> None:
         state, in_use = self.session.state, self.session.results.array.value
@@ -124,7 +133,14 @@ class ArrayPanel(Panel):
             self.sites.clear()
             self.caption.setText(self.session.results.array.problem)
             return
-        if self.differs("sites", in_use, self.session.results.fit.value, state.selected_id):
+        if self.differs(
+            "sites",
+            in_use,
+            self.session.results.fit.value,
+            self.session.results.methods.alignment.value,
+            self._arms(),
+            state.selected_id,
+        ):
             self._show_sites(in_use)
         # Sites that are switched off stay in view, unless the array in use would be a speck among them.
         is_speck = in_use.used_geometry.aperture_km < 0.4 * in_use.geometry.aperture_km and len(in_use.used) > 2
@@ -136,7 +152,8 @@ class ArrayPanel(Panel):
             self._annotations.update()
 
     def _show_sites(self, in_use: ArrayInUse) -> None:
-        theme, residuals_s, used = self.theme, self._residuals_s(), set(in_use.used)
+        theme, arms, used = self.theme, self._arms(), set(in_use.used)
+        residuals_s = {} if arms else self._residuals_s()
         limit_s = max((abs(value) for value in residuals_s.values()), default=0.0) or 1e-3
         colours, size = colour_table(DIVERGING), 9 if len(in_use.ids) < 80 else 6
         spots = []
@@ -144,6 +161,10 @@ class ArrayPanel(Panel):
             fill = QColor(theme.muted if residuals_s else theme.accent)
             if name in residuals_s:
                 fill = QColor(colours[round(127.5 * (1 + residuals_s[name] / limit_s))])
+            if arms:
+                fill = QColor(
+                    theme.accent if name in arms.first else theme.pick if name in arms.second else theme.faint
+                )
             is_selected = name == self.session.state.selected_id
             spots.append(
                 {
@@ -159,7 +180,8 @@ class ArrayPanel(Panel):
         self._bar.limit_ms = 1000 * limit_s
         self._bar.setVisible(bool(residuals_s))
         self._bar.update()
-        self.caption.setText(f"{len(used)} sites in use, {in_use.used_geometry.aperture_km:.3g} km across")
+        layout = f"{len(used)} sites in use, {in_use.used_geometry.aperture_km:.3g} km across"
+        self.caption.setText("Shift+click moves a site to the other arm" if arms else layout)
 
     def numbers(self) -> Numbers | None:
         in_use, residuals_s = self.session.results.array.value, self._residuals_s()

@@ -1,15 +1,18 @@
 """The slowness panel: the map of the analysis window, on which a click steers the beam."""
 
+from PyQt6.QtGui import QResizeEvent
+
 from arrayview.core.earth.phases import Phase
+from arrayview.core.estimation.analysis import METHODS
 from arrayview.gui.edits import navigation
 from arrayview.gui.model.state import FROM_MAP
-from arrayview.gui.model.units import estimate_text, slowness_unit
+from arrayview.gui.model.units import backazimuth_text, estimate_text, slowness_text, slowness_unit
 from arrayview.gui.panel import Actions, Panel
 from arrayview.gui.session import Session
-from arrayview.gui.widgets.controls import NumberBox, choice_box, label, spacer, tool_row
+from arrayview.gui.widgets.controls import NumberBox, choice_box, label, spacer, text_button, tool_row
 from arrayview.gui.widgets.notes import Notes
 from arrayview.gui.widgets.painting import CENTRE
-from arrayview.gui.widgets.polar import Marker, Overlay, PolarPlot
+from arrayview.gui.widgets.polar import Marker, Overlay, PolarPlot, peak_markers
 from arrayview.io.writing import Numbers, map_numbers
 
 _LIMITS_S_PER_KM = (0.005, 50.0)
@@ -38,6 +41,8 @@ class SlownessPanel(Panel):
         self.notes = Notes(session)
         tools = choice_box(session, "method"), spacer(), radius_box, choice_box(session, "unit")
         self.column.addWidget(tool_row(*tools, actions["analyse.response_overlay"]))
+        self.methods_row = tool_row(*(text_button(actions[f"method.{name}"]) for name in METHODS))
+        self.column.addWidget(self.methods_row)
         self.column.addWidget(self.plot, 1)
         for line in (self.peak_label, self.power_label):
             line.setAlignment(CENTRE)
@@ -45,6 +50,10 @@ class SlownessPanel(Panel):
             self.column.addWidget(line)
         self.column.addWidget(self.notes)
         self.plot.dimmer.timeout.connect(self._dim_labels)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        # A button for each method, where the map can spare the room.
+        self.methods_row.setVisible(self.height() > 26 * self.fontMetrics().height())
 
     def _set_radius(self, s_per_km: float) -> None:
         self.session.update(max_s_per_km=min(max(s_per_km, _LIMITS_S_PER_KM[0]), _LIMITS_S_PER_KM[1]))
@@ -66,7 +75,7 @@ class SlownessPanel(Panel):
         markers, overlay = [], None
         if result:
             peak = result.analysis.peak
-            markers.append(Marker(peak.slowness, "cross", error=peak.error))
+            markers += peak_markers(result.analysis)
             if state.steering_source != FROM_MAP:
                 markers.append(Marker(state.steering, "ring", _STEERING))
             markers += [Marker(phase.slowness, "diamond", label=phase.name) for phase in self._near_phases()]
@@ -83,6 +92,16 @@ class SlownessPanel(Panel):
         )
         self.power_label.setToolTip(f"Beam power over mean channel power, and in dB above 1 ({state.recording.unit})²")
         hint = "+ peak   □ fit   ◇ predicted   ○ steering\nClick to steer; double-click to follow the peak."
+        if result and result.analysis.further_peaks:
+            others = enumerate(result.analysis.further_peaks, 2)
+            hint = ";  ".join(
+                f"{n}: {backazimuth_text(p)} {slowness_text(p, state.unit)}, power {p.relative_power:.2f}"
+                for n, p in others
+            )
+        if result and result.analysis.sources:
+            self.power_label.setText(
+                f"{self.power_label.text()}; {result.analysis.sources} source{'s' * (result.analysis.sources > 1)}"
+            )
         self.notes.show_notes(result.analysis.warnings if result else (), hint if result else "")
 
     def numbers(self) -> Numbers | None:

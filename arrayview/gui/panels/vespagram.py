@@ -1,7 +1,7 @@
 """The vespagram panel, on the traces' time axis. A click sets steering and window."""
 
-from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter
+from PyQt6.QtCore import QLineF, QPointF, Qt
+from PyQt6.QtGui import QColor, QPainter
 
 from arrayview.core.beams.vespagram import Sweep
 from arrayview.core.slowness import Estimate
@@ -12,28 +12,20 @@ from arrayview.gui.model.pictures import VespaPicture
 from arrayview.gui.model.units import estimate_text, slowness_text, slowness_unit
 from arrayview.gui.panel import Actions, Panel
 from arrayview.gui.session import Session
-from arrayview.gui.theme import DIVERGING, ENERGY, colour_table
 from arrayview.gui.widgets import painting
-from arrayview.gui.widgets.controls import choice_box, label, spacer, tool_row
+from arrayview.gui.widgets.controls import choice_box, label, spacer, text_button, tool_row
 from arrayview.gui.widgets.painting import LabelSpace, haloed_path, haloed_text, pen
-from arrayview.gui.widgets.time_plot import TimePlot
+from arrayview.gui.widgets.time_image import TimeImage
+from arrayview.gui.widgets.waveforms import Lane, Scaling, paint_lanes
 from arrayview.io.writing import Numbers, vespagram_numbers
 
 
-def _colour_map(picture: VespaPicture) -> str:
-    return DIVERGING if picture.low == -picture.high else ENERGY
-
-
-class VespaPlot(TimePlot):
+class VespaPlot(TimeImage):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Vespagram")
-        self.setMinimumHeight(90)
         self.picture: VespaPicture | None = None
-        self._image = QImage()
 
     def show_picture(self, picture: VespaPicture | None) -> None:
-        if picture is not None and picture is not self.picture:
-            self._image = painting.indexed_image(picture.levels, colour_table(_colour_map(picture)))
         self.picture = picture
         self.update()
 
@@ -57,37 +49,46 @@ class VespaPlot(TimePlot):
             self.draw_value_axis(painter, area, sweep.first * scale, sweep.last * scale, f"Slowness\n({unit})")
         else:
             self.draw_value_axis(painter, area, 0, 360, "Backazimuth\n(°)", [0, 90, 180, 270, 360])
-        bar = QRectF(area.right() + 5, area.top() + 5, 8, area.height() - 10)
-        painting.colour_bar(painter, bar, _colour_map(picture), picture.low, picture.high, picture.label, self.theme)
-        painter.setClipRect(area)
-        self._draw_image(painter, picture)
-        ink = QColor(0, 0, 0, 170) if _colour_map(picture) == DIVERGING else QColor(255, 255, 255, 170)
-        self.draw_window_edges(painter, ink)
+        ink = self.draw_strip(painter, picture.strip) if picture.strip else self._draw_wiggles(painter, picture)
         y = self.y_of(sweep, sweep.value_of(state.steering))
         painter.setPen(pen(ink, dashed=True))
         painter.drawLine(QLineF(area.left(), y, area.right(), y))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(pen(QColor(255, 255, 255, 120), 0))
+        for line in picture.contours:
+            painter.drawPolyline(painting.polyline(*self.pixels(area, line[:, 0], line[:, 1], sweep.first, sweep.last)))
         self._draw_phases(painter, sweep)
         if self.dimmer.dimmed:
             painting.veil(painter, area, self.theme)
 
-    def _draw_image(self, painter: QPainter, picture: VespaPicture) -> None:
-        """Only the columns in view, since Qt cannot scale an image far beyond the screen."""
-        vespagram, area = picture.vespagram, self.area
-        edge_s = vespagram.start_s - vespagram.step_s / 2
-        first = max(int((self.span.start_s - edge_s) / vespagram.step_s) - 1, 0)
-        end = min(int((self.span.end_s - edge_s) / vespagram.step_s) + 2, self._image.width())
-        if end <= first:
-            return
-        left, right = (self.x_of(edge_s + column * vespagram.step_s) for column in (first, end))
-        half_row = area.height() / (vespagram.sweep.count - 1) / 2
-        target = QRectF(left, area.top() - half_row, right - left, area.height() + 2 * half_row)
-        image = self._image.copy(first, 0, end - first, self._image.height())
-        if end - first > (pixels := round(target.width() * self.devicePixelRatioF())) > 0:
-            # Drawing only samples an image; scaling it first averages, so that no narrow pulse is lost.
-            image = image.scaled(pixels, image.height(), transformMode=Qt.TransformationMode.SmoothTransformation)
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        painter.drawImage(target, image)
+    def _draw_wiggles(self, painter: QPainter, picture: VespaPicture) -> QColor:
+        assert picture.wiggles
+        (values, pyramid), vespagram, area = picture.wiggles, picture.vespagram, self.area
+        half_px, colour = 2.2 * area.height() / len(values), QColor(self.theme.trace)
+        lanes = [
+            Lane(
+                pyramid,
+                row,
+                vespagram.start_s,
+                1 / vespagram.step_s,
+                self.y_of(vespagram.sweep, value),
+                half_px,
+                3 * half_px,
+                colour,
+            )
+            for row, value in enumerate(values)
+        ]
+        painter.setClipRect(area)
+        paint_lanes(
+            painter,
+            area,
+            self.span,
+            lanes,
+            Scaling(self.session.state.gain, common=True),
+            2.0 if self.exporting else self.devicePixelRatioF(),
+        )
+        self.draw_window_edges(painter, self.theme.accent)
+        return QColor(self.theme.accent)
 
     def _draw_phases(self, painter: QPainter, sweep: Sweep) -> None:
         space = LabelSpace(painter)
@@ -122,14 +123,14 @@ class VespagramPanel(Panel):
         self.figure = self.plot = VespaPlot(session)
         self.caption = label(style="muted")
         boxes = choice_box(session, "vespa_over"), choice_box(session, "vespa_style")
-        self.column.addWidget(tool_row(*boxes, spacer(), self.caption))
+        self.column.addWidget(tool_row(*boxes, text_button(actions["methods.negative"]), spacer(), self.caption))
         self.column.addWidget(self.plot, 1)
 
     def refresh(self) -> None:
         state, results = self.session.state, self.session.results
         product = results.vespagram
         self.plot.dimmer.follow(product.stale, product.value)
-        shared = (state.view, state.window, state.steering, state.unit, results.phases(state))
+        shared = (state.view, state.window, state.steering, state.unit, state.gain, results.phases(state))
         if not self.differs("plot", product.value, product.problem, self.plot.dimmer.dimmed, *shared):
             return
         self.plot.show_picture(product.value)

@@ -66,12 +66,16 @@ def add_tools(bar: QToolBar, *items: QWidget | QAction | None) -> None:
             bar.addWidget(item)
 
 
-def text_button(action: QAction, style: str = "") -> QToolButton:
+def text_button(action: QAction, style: str = "", *, icon_only: bool = False) -> QToolButton:
     button = QToolButton()
     button.setDefaultAction(action)
     button.setObjectName(style)
     button.setToolButtonStyle(
-        Qt.ToolButtonStyle.ToolButtonTextOnly if style else Qt.ToolButtonStyle.ToolButtonTextBesideIcon
+        Qt.ToolButtonStyle.ToolButtonIconOnly
+        if icon_only
+        else Qt.ToolButtonStyle.ToolButtonTextOnly
+        if style
+        else Qt.ToolButtonStyle.ToolButtonTextBesideIcon
     )
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     return button

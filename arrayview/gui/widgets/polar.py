@@ -8,9 +8,10 @@ from typing import Literal
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor, QImage, QMouseEvent, QPainter, QPainterPath, QTransform, QWheelEvent
 
+from arrayview.core.estimation.analysis import SlownessAnalysis
 from arrayview.core.slowness import Estimate, Slowness, SlownessError
 from arrayview.core.types import Array
-from arrayview.gui.model.pictures import MAP_RANGE_DB, MapPicture
+from arrayview.gui.model.pictures import MapPicture
 from arrayview.gui.model.units import estimate_text, rings
 from arrayview.gui.session import Session
 from arrayview.gui.signals import Signal
@@ -40,6 +41,15 @@ class Overlay:
     centre: Slowness
 
 
+def peak_markers(analysis: SlownessAnalysis) -> list[Marker]:
+    """Numbered where there are several."""
+    several = bool(analysis.further_peaks)
+    return [
+        Marker(peak.slowness, "cross", label=str(number) * several, error=peak.error)
+        for number, peak in enumerate(analysis.peaks, 1)
+    ]
+
+
 class PolarPlot(Plot):
     #: A click or drag on the disc, a double click, and turns of the wheel.
     chosen = Signal(Slowness)
@@ -55,6 +65,7 @@ class PolarPlot(Plot):
         self._overlay: Overlay | None = None
         self._message = ""
         self._dragging = False
+        self.has_bar = True
 
     def show_map(
         self,
@@ -75,7 +86,7 @@ class PolarPlot(Plot):
     @property
     def disc(self) -> QRectF:
         line = self.fontMetrics().height()
-        rim, bar = line, 3.3 * line
+        rim, bar = line, 3.3 * line * self.has_bar
         size = max(min(self.width() - bar - 2 * rim, self.height() - 2 * rim), 20)
         return QRectF((self.width() - bar - size) / 2, (self.height() - size) / 2, size, size)
 
@@ -175,9 +186,11 @@ class PolarPlot(Plot):
             reach_x = disc.width() / 2 + 4 + painter.fontMetrics().horizontalAdvance(label) / 2
             reach_y = disc.width() / 2 + line / 2 + 1
             text_at(painter, disc.center().x() + east * reach_x, disc.center().y() - north * reach_y, label)
+        if not (self.has_bar and self._picture):
+            return
         text_at(painter, 5, self.height() - line / 2 - 1, f"Rings: {self.session.state.unit}", LEFT)
         bar = QRectF(disc.right() + line + 2, disc.top() + 0.1 * disc.height(), 8, 0.8 * disc.height())
-        painting.colour_bar(painter, bar, POWER, -MAP_RANGE_DB, 0, "Power (dB)", theme)
+        painting.colour_bar(painter, bar, POWER, *self._picture.bar, theme)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event and self._picture and event.button() == Qt.MouseButton.LeftButton:
@@ -193,10 +206,17 @@ class PolarPlot(Plot):
             self.chosen.emit(
                 slowness if inside else Slowness.from_polar(slowness.backazimuth_deg or 0, self.max_s_per_km)
             )
-        power = self._picture.map.power_at(slowness)
-        below_db = 10 * math.log10(max(power, 1e-10) / max(self._picture.top_power, 1e-10))
         where = estimate_text(Estimate(slowness, None), self.session.state.unit)
-        self.session.pointed.emit(f"{where}   {below_db:.1f} dB   relative power {power:.2f}" if inside else "")
+        self.session.pointed.emit(
+            f"{where}   {self.value_text(slowness, self._picture.map.power_at(slowness))}" if inside else ""
+        )
+
+    def value_text(self, slowness: Slowness, value: float) -> str:
+        assert self._picture
+        below_db = 10 * math.log10(max(value, 1e-10) / max(self._picture.top_power, 1e-10))
+        return f"{below_db:.1f} dB" + (
+            f"   relative power {value:.2f}" if self._picture.bar[2].startswith("Power") else ""
+        )
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
         self._dragging = False

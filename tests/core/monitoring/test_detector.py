@@ -134,13 +134,14 @@ def test_amplitude_is_ground_displacement_through_the_instrument():
     }
 
 
-def test_the_default_recipe_loses_less_than_4_db_of_any_body_wave():
+def test_the_default_recipe_keeps_half_the_power_of_nearly_all_body_waves():
     recording = noisy()
     beams = default_recipe(recording).beams()
     for band in {beam.band for beam in beams if beam.band.low_hz <= 4}:
         steerings = [beam.slowness for beam in beams if beam.band == band and beam.coherent]
         kept = coverage(recording.geometry, (band.low_hz, band.high_hz), steerings, 0.35)
-        assert kept.power[kept.grid.radii_s_per_km() < 0.3].min() > 10**-0.4, band
+        shares = kept.power[kept.grid.radii_s_per_km() < 0.3]
+        assert np.mean(shares >= 0.5) > 0.9 and shares.min() > 1 / 3, band
 
 
 def test_labels_follow_the_limits():

@@ -6,6 +6,7 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPolygonF
 
 from arrayview.core.monitoring.arrival import ACCEPTED, NOISE, REJECTED
+from arrayview.core.recording import NOTES
 from arrayview.gui.edits import navigation
 from arrayview.gui.model.state import State
 from arrayview.gui.model.units import amplitude_text
@@ -54,6 +55,11 @@ class Marks:
             top, bottom = round(box.top()), round(box.bottom())
             self.painter.fillRect(QRectF(left, top, max(right - left, 1), bottom - top), shade)
         plot.draw_window_edges(self.painter, translucent(plot.theme.accent, 0.75))
+        if measured := plot.session.results.methods.gain.value:
+            left, right, box = plot.x_of(measured[0].noise.start_s), plot.x_of(measured[0].noise.end_s), self.rows.beam
+            self.painter.fillRect(
+                QRectF(left, box.top(), right - left, box.height()), translucent(plot.theme.muted, 0.16)
+            )
 
     def phases(self) -> None:
         plot, painter, area = self.plot, self.painter, self.plot.area
@@ -175,7 +181,7 @@ class Marks:
         painter.setBrush(QColor(theme.accent) if on else Qt.BrushStyle.NoBrush)
         painter.drawEllipse(QPointF(SWITCH_PX / 2 + 1, y), 3.5, 3.5)
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        faulty = set(info.flags) - {"resampled", "flipped"}
+        faulty = set(info.flags).difference(NOTES)
         name = state.recording.geometry.sites[channel].code + (" !" if faulty else "")
         room = int(left - SWITCH_PX - SIGN_PX)
         painter.setPen(QColor(theme.warning if faulty else theme.text if on else theme.muted))

@@ -1,0 +1,1 @@
+"""The state and results of the single-event methods beyond the map, the beam and the vespagram."""
