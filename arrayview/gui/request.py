@@ -20,3 +20,6 @@ class OpenRequest:
     #: A time in the recording to load, where the files hold several.
     stretch_s: float | None = None
     arrival_id: str | None = None
+    #: A folder in which to look for the files that a project has lost.
+    moved_to: str | None = None
+    warnings: tuple[str, ...] = ()

@@ -13,10 +13,12 @@ from PyQt6.QtCore import QObject, QTimer
 from arrayview.core.errors import Cancelled, InputError
 from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.types import Progress
+from arrayview.gui.archive_reader import follow_view
 from arrayview.gui.jobs import Jobs, Outcome
 from arrayview.gui.look_ahead import LookAhead
-from arrayview.gui.model.opening import NeedsStations, Opening, open_request
+from arrayview.gui.model.opening import Opening, open_request
 from arrayview.gui.model.preferences import add_recent
+from arrayview.gui.model.problems import CannotOpen
 from arrayview.gui.model.products import NotReady, Product, value_for
 from arrayview.gui.model.results import Results
 from arrayview.gui.model.review import at_arrival
@@ -25,6 +27,7 @@ from arrayview.gui.model.state import Opened, State
 from arrayview.gui.request import OpenRequest
 from arrayview.gui.signals import Signal
 from arrayview.io.dataset import Sources
+from arrayview.io.selection import Selection
 from arrayview.project.project import Project
 from arrayview.project.records import Pick, Record, Setting
 
@@ -39,7 +42,7 @@ class Failure:
 
     message: str
     details: str = ""
-    needs_stations: bool = False
+    problem: CannotOpen | None = None
 
 
 class Session(QObject):
@@ -60,7 +63,8 @@ class Session(QObject):
         self.jobs = Jobs(self)
         self._ahead = LookAhead(self)
         self._blocking = {"open"}
-        self._is_acting = False
+        self._is_acting, self._era = False, 0
+        self._unwritable: object = self
         #: What to open again when station or event files are added.
         self.request: OpenRequest | None = None
         self._deferred: list[tuple[Callable[[], bool], Callable[[], None]]] = []
@@ -87,7 +91,8 @@ class Session(QObject):
         self._run_deferred()
 
     def _propagate(self) -> None:
-        if self.state.opened:
+        follow_view(self)
+        if self.state.opened and self.state.recording.span.overlap(self.state.view):
             for product in self.results.all():
                 self.state = self.results.steered(self.state)
                 self._request(product)
@@ -130,11 +135,11 @@ class Session(QObject):
             self.jobs.cancel(product.title)
         else:
             product.stale, product.request = True, request
-            deliver = partial(self._receive, product, self.state.opened)
+            deliver = partial(self._receive, product, self._era)
             self.jobs.submit(product.title, product.title, partial(request[0], *request[1:]), deliver)
 
-    def _receive(self, product: Product[Any], opened: object, outcome: Outcome) -> None:
-        if opened is not self.state.opened or not product.stale:
+    def _receive(self, product: Product[Any], era: int, outcome: Outcome) -> None:
+        if era != self._era or not product.stale:
             return
         if outcome.error is None:
             # An outdated value is still nearer the truth than the one before. It stays marked as stale.
@@ -169,12 +174,12 @@ class Session(QObject):
         If it `blocks`, what waits in `when_current` also waits for this.
         """
         self._blocking |= {title} if blocks else set()
-        opened = self.state.opened
+        era = self._era
 
         def deliver(outcome: Outcome) -> None:
             if outcome.error is not None and outcome.current:
                 self.fail(outcome.error, title)
-            elif outcome.current and opened is self.state.opened:
+            elif outcome.current and era == self._era:
                 self.attempt(partial(then, outcome.value))
             self._run_deferred()
 
@@ -191,7 +196,7 @@ class Session(QObject):
 
     def fail(self, error: BaseException, doing: str = "Something") -> None:
         if isinstance(error, InputError):
-            self.failed.emit(Failure(str(error), needs_stations=isinstance(error, NeedsStations)))
+            self.failed.emit(Failure(str(error), problem=error if isinstance(error, CannotOpen) else None))
         elif isinstance(error, MemoryError):
             self.failed.emit(Failure(f"{doing} needs more memory than there is. Choose less time or fewer channels."))
         elif not isinstance(error, Cancelled):
@@ -204,7 +209,9 @@ class Session(QObject):
     def open(self, request: OpenRequest) -> None:
         """What is open now stays open until the new data have loaded."""
         self._remember()
-        work = partial(open_request, request, self.project, self.request)
+        work = partial(
+            open_request, request, self.project, self.request, self.state.opened.dataset if self.state.opened else None
+        )
         self.jobs.submit("open", "Opening", work, self._opened)
 
     def _opened(self, outcome: Outcome) -> None:
@@ -214,7 +221,7 @@ class Session(QObject):
         elif opening and opening.project is not self.project:
             opening.project.close()
         elif outcome.error and outcome.current:
-            if isinstance(outcome.error, NeedsStations):
+            if isinstance(outcome.error, CannotOpen) and outcome.error.remedy == "stations":
                 self.request = outcome.error.request
                 self.changed.emit()
             self.fail(outcome.error, "Opening")
@@ -245,10 +252,28 @@ class Session(QObject):
         come.
         """
         if opened.recording.ids != self.state.recording.ids:
-            for product in self.results.all():
-                product.clear()
+            self._clear_results()
         self.state = self.state.changed(opened=opened, **changes)
         self.read_project()
+
+    def _clear_results(self) -> None:
+        """Those that are still being computed are dropped when they come."""
+        self._era += 1
+        for product in self.results.all():
+            product.clear()
+
+    def reselect(self, label: str, selection: Selection) -> None:
+        """Load the data again with other corrections, as a step of undo."""
+        self.edit(label, [Setting(id="selection", value=selection.to_json())])
+        self._follow_selection()
+
+    def _follow_selection(self) -> None:
+        if (
+            self.request
+            and self.project.setting("selection") is not None
+            and (selection := self.project.selection) != self.request.selection
+        ):
+            self.open(replace(self.request, selection=selection, stretch_s=self.state.window.middle_s))
 
     def _reset(self, project: Project) -> None:
         for job in self.jobs.running:
@@ -259,8 +284,7 @@ class Session(QObject):
             self._remember()
             self.project.close()
         self.project, self.request = project, None
-        for product in self.results.all():
-            product.clear()
+        self._clear_results()
         self.state = State(theme=self.state.theme, visible=self.state.visible)
 
     def close_data(self) -> None:
@@ -291,13 +315,13 @@ class Session(QObject):
 
     def undo(self) -> None:
         self.said.emit(f"Undone: {self.project.undo_label}")
-        self.attempt(self.project.undo)
-        self.read_project()
+        self.edit_with(self.project.undo)
+        self._follow_selection()
 
     def redo(self) -> None:
         self.said.emit(f"Redone: {self.project.redo_label}")
-        self.attempt(self.project.redo)
-        self.read_project()
+        self.edit_with(self.project.redo)
+        self._follow_selection()
 
     def read_project(self) -> None:
         self._take_records()
@@ -323,8 +347,13 @@ class Session(QObject):
 
     def _remember(self) -> None:
         self._remember_timer.stop()
-        if self.state.opened:
-            self.attempt(partial(self.project.remember, view=to_settings(self.state)))
+        if (
+            self.state.opened
+            and self._unwritable is not self.project.path
+            and not self.attempt(partial(self.project.remember, view=to_settings(self.state)))
+        ):
+            # Said once. An edit that cannot be saved says so each time.
+            self._unwritable = self.project.path
 
     def close(self) -> None:
         """Stop the jobs and let go of the project. No signal is sent afterwards."""

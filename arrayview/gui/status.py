@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QStatusBar, QToolButton
 
+from arrayview.gui.model.problems import REMEDIES, CannotOpen
 from arrayview.gui.session import Failure, Session
 from arrayview.gui.widgets.controls import described, label
 
@@ -60,7 +60,13 @@ class StatusBar(QStatusBar):
         if not state.opened:
             return []
         on_map = results.map.value.analysis.warnings if results.map.value else ()
-        return [*state.recording.warnings, *on_map, *(results.fit.value.fit.warnings if results.fit.value else ())]
+        faults = (finding.sentence for finding in results.findings(state).values())
+        return [
+            *state.recording.warnings,
+            *faults,
+            *on_map,
+            *(results.fit.value.fit.warnings if results.fit.value else ()),
+        ]
 
     def _count_warnings(self) -> None:
         count = len(self.warnings())
@@ -91,15 +97,16 @@ class StatusBar(QStatusBar):
 class Banner(QFrame):
     """Says what failed, without stopping the work."""
 
-    def __init__(self, session: Session, add_stations: QAction, show_page: ShowPage) -> None:
+    def __init__(self, session: Session, remedy: Callable[[CannotOpen], None], show_page: ShowPage) -> None:
         super().__init__()
         self.setObjectName("banner")
         self.failure: Failure | None = None
         self.text = label(wrap=True)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.stations_button = described(QPushButton("Add station file…"), "Add station file", add_stations.toolTip())
-        self.stations_button.clicked.connect(add_stations.trigger)
+        self._remedy = remedy
+        self.remedy_button = described(QPushButton(), "Remedy", "Give what is missing, and open the data")
+        self.remedy_button.clicked.connect(self._apply_remedy)
         self.details_button = described(QPushButton("Details"), "Details", "Show the traceback, for a bug report")
         self.details_button.clicked.connect(
             lambda: show_page("Details", f"<pre>{html.escape(self.failure.details if self.failure else '')}</pre>")
@@ -109,7 +116,7 @@ class Banner(QFrame):
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 4, 8, 4)
         row.addWidget(self.text, 1)
-        for button in (self.stations_button, self.details_button, dismiss):
+        for button in (self.remedy_button, self.details_button, dismiss):
             row.addWidget(button)
         self.hide()
         session.failed.connect(self._show_failure)
@@ -117,6 +124,14 @@ class Banner(QFrame):
     def _show_failure(self, failure: Failure) -> None:
         self.failure = failure
         self.text.setText(failure.message[:900])
-        self.stations_button.setVisible(failure.needs_stations)
+        self.remedy_button.setVisible(failure.problem is not None)
+        self.remedy_button.setText(REMEDIES[failure.problem.remedy] if failure.problem else "")
         self.details_button.setVisible(bool(failure.details))
         self.show()
+        # These are questions rather than faults, so they are asked at once.
+        if failure.problem and failure.problem.remedy in ("columns", "array"):
+            self._apply_remedy()
+
+    def _apply_remedy(self) -> None:
+        if self.failure and self.failure.problem:
+            self._remedy(self.failure.problem)

@@ -59,7 +59,9 @@ class MainToolBar(QToolBar):
                 "Recording",
                 "The files hold several recordings: choose one",
                 lambda state: (
-                    {span: format_time(span.start_s, 0)[:16] for span in state.opened.stretches} if state.opened else {}
+                    {span: format_time(span.start_s, 0)[:16] for span in state.opened.stretches}
+                    if state.opened and not state.opened.archive
+                    else {}
                 ),
                 self._stretch,
                 lambda span: channels.load_stretch(session, span.middle_s),
@@ -143,7 +145,7 @@ class MainToolBar(QToolBar):
         state, results = self._session.state, self._session.results
         if not state.opened or not self._stretch_tool or not self._power_tool:
             return
-        self._stretch_tool.setVisible(len(state.opened.stretches) > 1)
+        self._stretch_tool.setVisible(len(state.opened.stretches) > 1 and not state.opened.archive)
         self._power_tool.setVisible(state.stack.power is not None)
         velocity = state.methods.local_velocity_km_per_s
         terms = [f"Elevation at {velocity:g} km/s"] if velocity else []

@@ -10,6 +10,7 @@ from arrayview.gui.actions.action import ActionSet
 from arrayview.gui.actions.table import action_table
 from arrayview.gui.dialogs.files import open_paths
 from arrayview.gui.dialogs.help import show_page
+from arrayview.gui.dialogs.opening import remedy
 from arrayview.gui.layouts.docks import Docks
 from arrayview.gui.layouts.everyday import LAYOUTS as EVERYDAY
 from arrayview.gui.layouts.table import DEFAULT_LAYOUT, LAYOUTS, PANELS
@@ -49,7 +50,7 @@ class MainWindow(QMainWindow):
         page = partial(show_page, self, width=640, height=380)
         self.status = StatusBar(self.session, page)
         self.setStatusBar(self.status)
-        self.banner = Banner(self.session, self.action_set["file.add_stations"], page)
+        self.banner = Banner(self.session, partial(remedy, self), page)
         self.start_page = StartPage(self.session, self.action_set)
         self._build_centre()
         self.setWindowIcon(application_icon())

@@ -47,6 +47,17 @@ COMMIT;
 """
 
 
+_ELSEWHERE = "All that was saved before is whole. Save the project in another place to go on"
+_CAUSES = {
+    "FULL": f"the disk is full. {_ELSEWHERE}",
+    "READONLY": f"the file or its folder is read-only. {_ELSEWHERE}",
+    "CANTOPEN": "its folder is missing, or may not be used",
+    "IOERR": f"the disk is full or failing. {_ELSEWHERE}",
+    "BUSY": "another program holds it",
+    "NOTADB": "this is not an ArrayView project, or its beginning is damaged. It has been left as it is",
+}
+
+
 def _from_json(text: str) -> Any:
     value = json.loads(text)
     return tuple(value) if isinstance(value, list) else value
@@ -81,6 +92,8 @@ class Database:
                 f"{self.path}: it was saved by a newer ArrayView (format {version}; this one reads up to "
                 f"{FORMAT_VERSION}). Update ArrayView to open it."
             )
+        if (verdict := run("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+            raise ValueError(verdict.splitlines()[-1])
         run(f"PRAGMA query_only = {int(read_only)}")
         self._types = {
             kind: {row[1]: row[2] for row in run(f"PRAGMA table_info({table})")} for kind, table in _TABLES.items()
@@ -90,8 +103,15 @@ class Database:
     def _guard(self, doing: str) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, json.JSONDecodeError) as error:
-            raise InputError(f"{self.path or 'The project'}: cannot be {doing}: {error}.") from error
+        except (sqlite3.Error, ValueError, TypeError) as error:
+            if isinstance(error, InputError):
+                raise
+            name = getattr(error, "sqlite_errorname", "")
+            cause = next((text for code, text in _CAUSES.items() if code in name), None)
+            cause = cause or (
+                f"it is damaged ({error}). It has been left as it is" if doing in ("opened", "read") else str(error)
+            )
+            raise InputError(f"{self.path or 'The project'}: cannot be {doing}: {cause}.") from error
 
     def read_all(self) -> Iterator[Record]:
         # Thousands of arrivals share their channels' names, in memory too.
@@ -100,6 +120,10 @@ class Database:
             for kind, table in _TABLES.items():
                 names = [column.name for column in fields(kind)]
                 decode = [decoders.get(self._types[kind].get(name, "")) for name in names]
+                numbers = [at for at, name in enumerate(names) if self._types[kind].get(name) == "REAL"]
+                wrong = " OR ".join(f"typeof({names[at]}) NOT IN ('real', 'null')" for at in numbers)
+                if wrong and self._connection.execute(f"SELECT 1 FROM {table} WHERE {wrong}").fetchone():
+                    raise ValueError(f"text in place of a number among the {table}")
                 for row in self._connection.execute(f"SELECT {', '.join(names)} FROM {table} ORDER BY rowid"):
                     values = (v if f is None or v is None else f(v) for f, v in zip(decode, row, strict=True))
                     yield kind(**dict(zip(names, values, strict=True)))

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from arrayview.core.errors import InputError
 from arrayview.io.dataset import Sources
 from arrayview.io.selection import Selection
 from arrayview.project.database import Database
@@ -46,6 +47,8 @@ class Project:
     def __init__(self, path: Path | None, *, create: bool = False, read_only: bool = False) -> None:
         self._records: dict[type, dict[str, Any]] = {}
         self._listed: dict[type, tuple[Any, ...]] = {}
+        #: What the user should know about how it was opened.
+        self.notes: tuple[str, ...] = ()
         self._done: list[_Edit] = []
         self._undone: list[_Edit] = []
         with ExitStack() as held:
@@ -73,12 +76,23 @@ class Project:
     @classmethod
     def for_sources(cls, sources: Sources) -> Self:
         """The unnamed project of these data, kept in the user's folder: opening them again finds the work."""
-        name = digest(*sorted(sources.absolute().data))
+        name, notes = digest(*sorted(sources.absolute().data)), []
         for attempt in count():
+            path = user_folder("unnamed") / f"{name}-{attempt}{SUFFIX}"
             try:
-                return cls(user_folder("unnamed") / f"{name}-{attempt}{SUFFIX}", create=True)
+                project = cls(path, create=True)
             except InUse:
-                continue
+                notes.append(
+                    "Another window has these data open, so this one keeps its picks and arrivals apart. File, "
+                    "Unnamed projects finds both."
+                )
+            except InputError as error:
+                if not (path.is_file() and path.stat().st_size):
+                    raise
+                notes.append(f"The earlier work on these data cannot be used, so it starts afresh. {error}")
+            else:
+                project.notes = tuple(dict.fromkeys(notes))
+                return project
         raise AssertionError
 
     @property
@@ -87,7 +101,7 @@ class Project:
 
     @property
     def is_named(self) -> bool:
-        return self.path is not None and self.path.parent != user_folder("unnamed")
+        return self.path is not None and self.path.parent.resolve() != user_folder("unnamed").resolve()
 
     def close(self) -> None:
         self._held.close()

@@ -30,7 +30,7 @@ def test_dropped_waveforms_ask_for_stations_and_then_open(new_user, folder):
     user = new_user()
     assert user.window.start_page.isVisible()
     drop(user, folder / "array.mseed")
-    assert user.take_failure().needs_stations and user.window.banner.stations_button.isVisible()
+    assert user.take_failure().problem.remedy == "stations" and user.window.banner.remedy_button.isVisible()
     drop(user, folder / "sites.csv")
     assert len(user.state.recording.channels) == 12 and not user.window.banner.isVisible()
 

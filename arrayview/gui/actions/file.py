@@ -2,9 +2,11 @@
 
 from functools import partial
 
+from arrayview.core.quality.responses import RESPONSES
 from arrayview.gui.actions.action import Action, always, has_data
-from arrayview.gui.dialogs import files
+from arrayview.gui.dialogs import files, opening
 from arrayview.gui.dialogs.channels import choose_channels
+from arrayview.gui.dialogs.fetch import FetchDialog
 from arrayview.gui.edits import arrivals, channels, review
 from arrayview.gui.request import OpenRequest
 from arrayview.gui.session import Session
@@ -19,6 +21,23 @@ def _on_channel(session: Session) -> bool:
 def _toggle_reference(session: Session) -> None:
     state = session.state
     session.update(reference_id=None if state.reference_id == state.selected_id else state.selected_id)
+
+
+def _has_files(session: Session) -> bool:
+    return has_data(session) and session.request is not None
+
+
+def _response(name: str) -> Action:
+    return Action(
+        f"response.{name or 'recorded'}",
+        "Edit/Instrument",
+        RESPONSES[name],
+        "Remove the response, or give all channels the same one",
+        lambda w: channels.set_response(w.session, name),
+        enabled=_has_files,
+        checked=lambda session: bool(session.state.opened and session.state.opened.selection.response == name),
+        group="response",
+    )
 
 
 def _demo(name: str, title: str) -> Action:
@@ -57,6 +76,23 @@ def file_actions(panel_titles: dict[str, str]) -> list[Action]:
             files.open_folder,
             ("Ctrl+Shift+O",),
             always,
+        ),
+        Action(
+            "file.fetch",
+            "File",
+            "Fetch from a data centre…",
+            "Get waveforms, stations and events from an FDSN service",
+            lambda w: FetchDialog(w).open(),
+            ("Ctrl+F",),
+            always,
+        ),
+        Action(
+            "file.recover",
+            "File",
+            "Unnamed projects…",
+            "Go back to picks and arrivals that were never saved under a name",
+            opening.recover,
+            enabled=always,
         ),
         *(_demo(name, title) for name, title in demo_titles().items()),
         Action(
@@ -158,6 +194,24 @@ EDIT = [
         "Use every channel that is not dead",
         lambda w: channels.switch(w.session, w.session.state.recording.ids, on=True),
     ),
+    Action(
+        "channel.mend",
+        "Edit",
+        "Mend all flagged channels",
+        "Switch off, flip or shift every channel that is flagged as faulty",
+        lambda w: channels.mend(w.session, w.session.results.findings(w.session.state).values()),
+        ("Shift+X",),
+        lambda s: has_data(s) and bool(s.results.findings(s.state)),
+    ),
+    Action(
+        "channel.array",
+        "Edit",
+        "Choose array or instrument…",
+        "Load another of the arrays, subarrays or kinds of instrument in the files",
+        opening.choose_array,
+        enabled=_has_files,
+    ),
+    *map(_response, RESPONSES),
     Action(
         "channel.reference",
         "Edit",

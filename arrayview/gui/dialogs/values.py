@@ -40,6 +40,15 @@ def ask_window(window: "MainWindow") -> None:
         # A time of day alone means that of the present window.
         start_s = parse_time(f"{format_time(now.start_s)[:10]} {text}" if ":" in text[:3] else text)
         chosen = Window(start_s, number_in(length))
+        opened = session.state.opened
+        if (
+            session.request
+            and opened
+            and not opened.recording.span.covers(chosen)
+            and any(span.covers(chosen) for span in opened.stretches)
+        ):
+            session.open(replace(session.request, start_s=start_s, length_s=chosen.length_s, stretch_s=start_s))
+            return
         session.state.recording.require_inside(chosen)
         navigation.show_window(session, chosen)
 

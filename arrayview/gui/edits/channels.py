@@ -4,6 +4,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from glob import escape
 
+from arrayview.core.errors import listing
+from arrayview.core.quality.findings import Finding
 from arrayview.gui.session import Session
 from arrayview.project.records import Setting
 
@@ -66,3 +68,29 @@ def load_channels(session: Session, code: str | None) -> None:
 def load_stretch(session: Session, time_s: float) -> None:
     if session.request is not None:
         session.open(replace(session.request, stretch_s=time_s))
+
+
+def mend(session: Session, findings: Collection[Finding]) -> None:
+    """Apply each finding's remedy."""
+    state = session.state
+    assert state.opened
+    named = {
+        remedy: {f.channel_id for f in findings if f.remedy == remedy}
+        for remedy in ("switch off", "flip", "common response")
+    }
+    if named["switch off"]:
+        switch(session, named["switch off"], on=False)
+    if named["flip"]:
+        _store(session, f"flip {listing(sorted(named['flip']), 2)}", "flipped", state.flipped ^ named["flip"])
+    selection = (
+        replace(state.opened.selection, response="common") if named["common response"] else state.opened.selection
+    )
+    for finding in (finding for finding in findings if finding.remedy == "shift"):
+        selection = selection.shifted(finding.channel_id, finding.shift_s)
+    if selection != state.opened.selection:
+        session.reselect("correct the channels", selection)
+
+
+def set_response(session: Session, name: str) -> None:
+    if opened := session.state.opened:
+        session.reselect("change the instrument", replace(opened.selection, response=name))

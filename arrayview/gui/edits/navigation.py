@@ -25,7 +25,17 @@ def _fitted(session: Session, span: Window) -> Window:
 
 
 def set_view(session: Session, view: Window) -> None:
-    session.update(view=_fitted(session, view))
+    """In an archive it may leave what is loaded, which then follows."""
+    state = session.state
+    if state.opened and state.opened.archive and not state.recording.span.covers(view):
+        is_part = any(
+            span.holds(state.recording.span.middle_s) and span.length_s > 1.01 * state.recording.span.length_s
+            for span in state.opened.stretches
+        )
+        length_s = min(view.length_s, state.recording.span.length_s * (0.7 if is_part else 1))
+        session.update(view=Window(view.middle_s - length_s / 2, length_s).kept_inside(state.opened.archive))
+    else:
+        session.update(view=_fitted(session, view))
 
 
 def set_window(session: Session, window: Window) -> None:
@@ -97,7 +107,7 @@ def choose_event(session: Session, event: Event) -> None:
     arriving = Window(event.time_s, 3600)
     others = [span for span in state.opened.stretches if span.overlap(arriving)] if state.opened else []
     if others and session.request and not state.recording.span.overlap(arriving):
-        session.open(replace(session.request, stretch_s=others[0].middle_s))
+        session.open(replace(session.request, stretch_s=max(others[0].start_s, event.time_s)))
     else:
         session.update(event=event)
 

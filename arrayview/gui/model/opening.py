@@ -15,18 +15,20 @@ from arrayview.core.signal.filters import bandpass
 from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Progress
+from arrayview.gui.model.archive import archive_span, part_at
 from arrayview.gui.model.demo_work import prepare_demo
+from arrayview.gui.model.problems import offering_remedies, relinked
 from arrayview.gui.model.settings import from_settings
 from arrayview.gui.model.spans import view_around, window_at
 from arrayview.gui.model.state import Opened
 from arrayview.gui.request import OpenRequest
-from arrayview.io.assembly import NoCoordinates
 from arrayview.io.dataset import Dataset, Sources, open_dataset
 from arrayview.io.demos import load_demo
 from arrayview.io.selection import Selection
 from arrayview.project.project import Project, is_project_file
 
 _TELESEISMIC_DEG = 20.0
+_MOST_FIRST_SAMPLES = 10_000_000
 #: Beyond the slowness of teleseismic S.
 _TELESEISMIC_S_PER_KM = 18 / KM_PER_DEG
 
@@ -56,18 +58,17 @@ class Opening:
         return min(self.to_review, key=lambda arrival: arrival.time_s, default=None)
 
 
-class NeedsStations(InputError):
-    """The waveforms were read but have no coordinates; `request` can be tried again with a station file."""
-
-    def __init__(self, message: str, request: OpenRequest) -> None:
-        super().__init__(message)
-        self.request = request
-
-
 def open_request(
-    request: OpenRequest, current: Project | None, earlier: OpenRequest | None, progress: Progress
+    request: OpenRequest,
+    current: Project | None,
+    earlier: OpenRequest | None,
+    known: Dataset | None,
+    progress: Progress,
 ) -> Opening:
-    """`current` is kept if it is the project asked for. Station or event files alone join the `earlier` data."""
+    """`current` is kept if it is the project asked for. Station or event files alone join the `earlier` data.
+
+    The `known` dataset is not indexed again for a step to another of its recordings.
+    """
     # Imported here once, because threads that import the same package at once can see it half made.
     for module in ("scipy.signal", "scipy.special", "obspy"):
         import_module(module)
@@ -79,39 +80,53 @@ def open_request(
         path = Path(data[0]).resolve()
         project = current if current and current.path and current.path.resolve() == path else Project.open(path)
         try:
-            return _open_project(request, project, progress)
+            with offering_remedies(request):
+                return _open_project(request, project, progress)
         except BaseException:
             if project is not current:
                 project.close()
             raise
-    return _open_files(request, current, earlier, progress)
+    with offering_remedies(request):
+        return _open_files(request, current, earlier, known, progress)
 
 
 def _open_project(request: OpenRequest, project: Project, progress: Progress) -> Opening:
     if demo := project.setting("demo"):
         return _open_demo(demo, project, progress)
-    sources = project.sources.joined(replace(request.sources, data=()))
+    sources = relinked(project.sources, request, project.path).joined(replace(request.sources, data=()))
     selection = project.selection if request.selection == Selection() else request.selection
     request = replace(request, sources=sources, selection=selection)
-    try:
-        dataset = open_dataset(sources, lambda done: progress(done / 2))
-    except InputError as error:
-        raise InputError(f"{project.path}: its data cannot be opened. {error}") from error
+    dataset = open_dataset(sources, lambda done: progress(done / 2))
     return _start(request, _load(request, dataset, project, progress), project)
 
 
 def _open_files(
-    request: OpenRequest, current: Project | None, earlier: OpenRequest | None, progress: Progress
+    request: OpenRequest,
+    current: Project | None,
+    earlier: OpenRequest | None,
+    known: Dataset | None,
+    progress: Progress,
 ) -> Opening:
-    dataset = open_dataset(request.sources, lambda done: progress(done / 2))
+    is_known = (
+        known is not None
+        and request.stretch_s is not None
+        and known.sources.absolute() == request.sources
+        and not request.warnings
+    )
+    dataset = known if known and is_known else open_dataset(request.sources, lambda done: progress(done / 2))
     if not dataset.extents and earlier and (dataset.book or dataset.events):
         paths = request.sources.data
         extra = Sources(stations=paths if dataset.book else (), events=paths if dataset.events else ())
-        return open_request(replace(earlier, sources=earlier.sources.joined(extra)), current, None, progress)
+        return open_request(replace(earlier, sources=earlier.sources.joined(extra)), current, None, None, progress)
     dataset.require_waveforms()
     same_data = current is not None and current.holds(request.sources)
     project = current if current and same_data else Project.for_sources(request.sources)
     try:
+        if project is not current and request.selection == Selection():
+            # Corrections are work, and come back with the rest of it.
+            request = replace(
+                request, selection=Selection(shifts_s=project.selection.shifts_s, response=project.selection.response)
+            )
         return _start(request, _load(request, dataset, project, progress), project)
     except BaseException:
         if project is not current:
@@ -126,15 +141,15 @@ def _load(request: OpenRequest, dataset: Dataset, project: Project, progress: Pr
     time_s = next(
         (t for t in (request.stretch_s, request.start_s, remembered_s) if t is not None), stretches[0].start_s
     )
-    try:
-        recording = dataset.load(
-            selection, dataset.stretch_at(selection, time_s), progress=lambda done: progress(0.5 + done / 2)
-        )
-    except NoCoordinates as error:
-        raise NeedsStations(str(error), request) from None
+    recording = dataset.load(
+        selection, part_at(dataset, selection, time_s), progress=lambda done: progress(0.5 + done / 2)
+    )
+    recording = replace(recording, warnings=(*project.notes, *request.warnings, *recording.warnings))
     paths = [Path(path).resolve() for path in dataset.sources.data]
     title = paths[0].name if len(paths) == 1 else f"{len(paths)} files in {paths[0].parent.name}"
-    return Opened(title, recording, dataset.events, dataset, selection, tuple(stretches))
+    return Opened(
+        title, recording, dataset.events, dataset, selection, tuple(stretches), archive=archive_span(dataset, selection)
+    )
 
 
 def _start(request: OpenRequest, opened: Opened, project: Project) -> Opening:
@@ -188,7 +203,9 @@ def _first_look(opened: Opened, band: Band, start_s: float | None) -> dict[str, 
     elif phase:
         window, look["phase"] = window_at(phase.time_s, length_s), phase.name
     else:
-        window = defaults.strongest_window(bandpass(recording, band), length_s)
+        few = recording.live()
+        few = few.take(range(0, len(few.channels), 1 + few.samples.size // _MOST_FIRST_SAMPLES))
+        window = defaults.strongest_window(bandpass(few, band), length_s)
     if event and phase and recording.geometry.reference:
         look |= _teleseismic_look(event, recording)
     return look | {"window": window, "view": view_around(window, recording)}

@@ -9,6 +9,7 @@ from bisect import bisect_left
 from dataclasses import replace
 from typing import Any
 
+from arrayview.core import defaults
 from arrayview.core.beams.stacks import STACKS
 from arrayview.core.beams.vespagram import Sweep
 from arrayview.core.components import Components
@@ -18,9 +19,10 @@ from arrayview.core.estimation.analysis import METHODS
 from arrayview.core.monitoring.bulletin import BulletinEvent, Match
 from arrayview.core.monitoring.detector import DetectorTrace
 from arrayview.core.monitoring.recipe import Recipe
+from arrayview.core.quality.findings import Finding
 from arrayview.core.slowness import Estimate
 from arrayview.core.types import Array, Progress
-from arrayview.gui.model import review, rotating, tasks
+from arrayview.gui.model import archive, health, review, rotating, tasks
 from arrayview.gui.model.array_in_use import ArrayInUse
 from arrayview.gui.model.gather.results import GatherResults
 from arrayview.gui.model.methods.results import MethodsResults
@@ -50,6 +52,9 @@ class Results(Products):
         self.response: Product[tasks.ResponseResult] = Product("Array response", self._response)
         self.prediction: Product[Prediction] = Product("Travel times", self._prediction)
         self.overview: Product[Array] = Product("Overview", self._overview)
+        self.coverage: Product[Array] = Product("Coverage of the archive", self._coverage)
+        self.faults: Product[dict[str, Finding]] = Product("Checking the channels", self._faults)
+        self.window_faults: Product[dict[str, Finding]] = Product("Checking the window", self._window_faults)
         self.queue: Product[Queue] = Product("Sorting the arrivals", self._queue)
         self.scatter: Product[review.Scatter] = Product("Plotting the detections", self._scatter)
         self.matches: Product[dict[str, Match]] = Product("Matching the catalogue", self._matches)
@@ -210,6 +215,50 @@ class Results(Products):
         if state.event is None:
             return None
         return tasks.prediction, state.event, self.array.need().geometry.reference, state.model
+
+    def _coverage(self, state: State) -> Request:
+        opened = state.opened
+        return (
+            (archive.coverage, opened.dataset, opened.selection, opened.archive) if opened and opened.archive else None
+        )
+
+    def _faults(self, state: State) -> Request:
+        if state.opened is None or state.opened.dataset is None:
+            return None
+        band = defaults.default_band(state.recording)
+        return (
+            health.overall,
+            state.recording,
+            state.flipped,
+            state.chosen_off,
+            band,
+            defaults.default_grid(state.recording, band).max_s_per_km,
+        )
+
+    def _window_faults(self, state: State) -> Request:
+        if state.opened is None or state.opened.dataset is None:
+            return None
+        if self.map.stale:
+            raise NotReady  # The map comes first while the window is dragged.
+        return (
+            health.in_window,
+            state.recording,
+            state.flipped,
+            self.array.need(),
+            state.window,
+            state.band,
+            state.search_s_per_km,
+        )
+
+    def findings(self, state: State) -> dict[str, Finding]:
+        """By channel. One that has been seen to, or is being checked again after a flip, is not listed."""
+        found = (self.faults.value or {}) | (self.window_faults.value or {})
+        is_checking = self.faults.stale or self.window_faults.stale
+        return {
+            name: f
+            for name, f in found.items()
+            if name not in state.off and not (is_checking and f.remedy == "flip" and name in state.flipped)
+        }
 
     def _queue(self, state: State) -> Request:
         return build_queue, state.arrivals, state.queue_filter, state.queue_text, state.queue_order

@@ -41,6 +41,8 @@ class Opened:
     selection: Selection = field(default_factory=Selection)
     stretches: tuple[Window, ...] = ()
     demo: str | None = None
+    #: The span of data that are loaded a part at a time, as the view moves.
+    archive: Window | None = None
     truth: tuple[Phase, ...] = ()
     #: What was loaded, while the recording is a rotated component of it.
     unrotated: "Opened | None" = None

@@ -96,7 +96,7 @@ class AlignmentPlot(TimePlot):
         limit_s = float(np.abs(found.residuals_s).max() + np.median(found.errors_s)) * 1.1
         scale, middle = box.width() / 2 / limit_s, box.center().x()
         text_at(painter, middle, box.top() - 1.6 * self.line_px, "Residual and error (s)")
-        for value in painting.ticks(-limit_s, limit_s, 4):
+        for value in painting.ticks(-limit_s, limit_s, 5):
             painter.setPen(pen(theme.border if value == 0 else theme.grid))
             painter.drawLine(QLineF(middle + value * scale, box.top(), middle + value * scale, box.bottom()))
             painter.setPen(QColor(theme.muted))

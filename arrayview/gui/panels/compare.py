@@ -85,7 +85,7 @@ class ComparePanel(Panel):
         )
         self.caption, self.figure = label(style="muted"), QWidget()
         self.views = [_TileView(session) for _ in range(_MOST_TILES)]
-        row = QHBoxLayout(self.figure)
+        row = self._row = QHBoxLayout(self.figure)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(0)
         for view in self.views:
@@ -103,6 +103,7 @@ class ComparePanel(Panel):
         ):
             for number, view in enumerate(self.views):
                 view.setVisible(number < len(tiles))
+                self._row.setStretch(number, 13 if number + 1 == len(tiles) > 2 else 10)
                 if number < len(tiles):
                     view.show_tile(tiles[number], number + 1 == len(tiles), len(tiles) <= 2)
             self.caption.setText(f"Each in dB below its own peak; rings in {state.unit}")

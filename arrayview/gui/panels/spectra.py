@@ -13,7 +13,7 @@ from arrayview.gui.session import Session
 from arrayview.gui.theme import translucent
 from arrayview.gui.widgets import painting
 from arrayview.gui.widgets.controls import label, plain_tip, spacer, text_button, tool_row
-from arrayview.gui.widgets.painting import CENTRE, LEFT, RIGHT, pen, polyline, text_at
+from arrayview.gui.widgets.painting import CENTRE, RIGHT, pen, polyline, text_at
 from arrayview.gui.widgets.plot import Plot
 from arrayview.io.writing import Numbers
 
@@ -80,7 +80,7 @@ class SpectraPlot(Plot):
             ((name, theme.pick), ("Beam", theme.beam), ("dashed: noise", theme.muted))
         ):
             painter.setPen(QColor(colour))
-            text_at(painter, box.left() + 4, box.bottom() - (2.6 - row) * 0.85 * line, text, LEFT)
+            text_at(painter, box.right() - 2, box.top() + (row + 0.5) * 0.85 * line, text, RIGHT)
         if self.dimmer.dimmed:
             painting.veil(painter, box, theme)
 

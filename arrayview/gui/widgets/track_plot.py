@@ -83,11 +83,7 @@ class TrackPlot(TimePlot):
                 for shade in range(1, _SHADES + 1):
                     chosen = (shades == shade) & ~np.isnan(y) & (x >= box.left()) & (x <= box.right())
                     painting.dots(
-                        painter,
-                        x[chosen],
-                        y[chosen],
-                        translucent(series.colour, 0.1 + 0.9 * (shade / _SHADES) ** 2),
-                        size,
+                        painter, x[chosen], y[chosen], translucent(series.colour, 0.1 + 0.9 * shade / _SHADES), size
                     )
                 painter.setPen(QColor(series.colour))
                 text_at(painter, area.right() + 4, box.top() + (number + 0.5) * 0.85 * self.line_px, series.name, LEFT)

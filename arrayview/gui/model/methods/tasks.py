@@ -115,7 +115,7 @@ def compare_bands(
 
 def in_steps(span: Window, length_s: float, step_s: float | None, most: int) -> tuple[Window, float]:
     """A step that gives at most so many windows, unless it is given; and a start that a pan leaves in place."""
-    step_s = step_s or length_s / 4 * 2 ** max(0, math.ceil(math.log2(4 * span.length_s / (most * length_s))))
+    step_s = step_s or length_s / 8 * 2 ** max(0, math.ceil(math.log2(8 * span.length_s / (most * length_s))))
     start_s = math.ceil(span.start_s / step_s) * step_s
     if span.end_s - start_s < length_s:
         raise InputError("The view is shorter than the window. Zoom out.")

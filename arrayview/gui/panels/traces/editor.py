@@ -8,12 +8,14 @@ from PyQt6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QWheelEvent
 from PyQt6.QtWidgets import QMenu, QToolTip
 
 from arrayview.core.monitoring.arrival import Arrival
+from arrayview.core.quality.findings import Finding
 from arrayview.core.signal.shifting import interpolated
 from arrayview.core.spans import Window
 from arrayview.core.times import format_time
 from arrayview.gui.edits import arrivals, channels, navigation, picks, review
+from arrayview.gui.model.health import REMEDY_HELP
 from arrayview.gui.panel import Actions
-from arrayview.gui.panels.traces.marks import SIGN_PX, SWITCH_PX
+from arrayview.gui.panels.traces.marks import SIGN_PX, SWITCH_PX, remedy_buttons
 from arrayview.gui.panels.traces.rows import BEAM_ROW
 from arrayview.gui.panels.traces.view import TraceView
 from arrayview.gui.session import Session
@@ -57,6 +59,10 @@ class TraceEditor(TraceView):
         near_s = _PICK_GRIP_PX * self.span.length_s / self.area.width()
         near = [p for p in self.session.state.picks if p.channel_id == under[0] and abs(p.time_s - under[1]) <= near_s]
         return min(near, key=lambda pick: abs(pick.time_s - under[1]), default=None)
+
+    def _remedy_at(self, at: QPointF) -> Finding | None:
+        buttons = remedy_buttons(self, self.rows()) if at.x() > self.area.right() else []
+        return next((finding for box, finding in reversed(buttons) if box.contains(at)), None)
 
     def _arrival_at(self, at: QPointF) -> Arrival | None:
         """By its flag, or the selected one by its line on the beam."""
@@ -109,7 +115,9 @@ class TraceEditor(TraceView):
         if under is None:
             return
         name, time_s = under
-        if at.x() < SWITCH_PX and name != BEAM:
+        if finding := self._remedy_at(at):
+            channels.mend(session, [finding])
+        elif at.x() < SWITCH_PX and name != BEAM:
             self._switch(name, run=bool(modifiers & Qt.KeyboardModifier.ShiftModifier))
         elif left - SIGN_PX <= at.x() < left:
             channels.flip(session, name)
@@ -164,6 +172,8 @@ class TraceEditor(TraceView):
 
     def describe(self, at: QPointF) -> str:
         under = self._under(at)
+        if finding := self._remedy_at(at):
+            return f"{finding.sentence} Click to {REMEDY_HELP[finding.remedy]}."
         if under is None or at.x() > self.area.right():
             return ""
         name, time_s = under
@@ -188,13 +198,15 @@ class TraceEditor(TraceView):
         recording = self.session.state.recording
         flags = recording.channels[recording.ids.index(name)].flags
         text = name + (f" ({', '.join(flags)})" if flags else "")
+        if finding := self.session.results.findings(self.session.state).get(name):
+            text = finding.sentence.rstrip(".")
         if x < SWITCH_PX:
             return f"{text}: click to switch it on or off; with Shift, all from the selected trace"
         return f"{text}: click to reverse its polarity" if x >= self.area.left() - SIGN_PX else text
 
     def event(self, event: QEvent | None) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip and self.session.state.opened:
-            on_labels = event.pos().x() < self.area.left()
+            on_labels = not self.area.left() <= event.pos().x() <= self.area.right()
             QToolTip.showText(
                 event.globalPos(), plain_tip(self.describe(QPointF(event.pos())) if on_labels else ""), self
             )

@@ -6,8 +6,10 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPolygonF
 
 from arrayview.core.monitoring.arrival import ACCEPTED, NOISE, REJECTED
+from arrayview.core.quality.findings import Finding
 from arrayview.core.recording import NOTES
 from arrayview.gui.edits import navigation
+from arrayview.gui.model.health import BUTTONS
 from arrayview.gui.model.state import State
 from arrayview.gui.model.units import amplitude_text
 from arrayview.gui.panels.traces.rows import BEAM_ROW, Rows
@@ -19,6 +21,20 @@ from arrayview.project.records import BEAM, Pick
 #: The label column: a switch, then the name, then the polarity sign at its right end.
 SWITCH_PX, SIGN_PX = 20, 18
 _MOST_FLAGS = 300
+
+
+def remedy_buttons(plot: TimePlot, rows: Rows) -> list[tuple[QRectF, Finding]]:
+    """At the right end of each faulty trace."""
+    state, height = plot.session.state, 0.9 * plot.line_px
+    findings, ids, left = plot.session.results.findings(state), state.recording.ids, plot.area.right() + 3
+    return [
+        (
+            QRectF(left, rows.box(channel).center().y() - height / 2, plot.width() - left - 14, height),
+            findings[ids[channel]],
+        )
+        for channel in rows.shown
+        if ids[channel] in findings
+    ]
 
 
 @dataclass(frozen=True)
@@ -166,14 +182,20 @@ class Marks:
         if BEAM_ROW in peaks:
             text_at(painter, right, beam_y - plot.line_px / 2, "±" + amplitude_text(peaks[BEAM_ROW]), LEFT)
         every = 1 if self.rows.height >= 0.7 * plot.line_px else int(0.8 * plot.line_px / self.rows.height) + 1
+        findings = plot.session.results.findings(state)
         for channel in self.rows.shown[::every]:
             y = self.rows.box(channel).center().y()
-            self._label(channel, y)
+            self._label(channel, y, state.recording.ids[channel] in findings)
             if peaks.get(channel) and not state.overlay:
                 painter.setPen(QColor(theme.muted))
                 text_at(painter, right, y, amplitude_text(peaks[channel]), LEFT)
+        for box, finding in () if plot.exporting else remedy_buttons(plot, self.rows):
+            painter.setPen(pen(theme.warning))
+            painter.setBrush(QColor(theme.warning_ground))
+            painter.drawRoundedRect(box, 3, 3)
+            text_at(painter, box.center().x(), box.center().y(), BUTTONS[finding.remedy])
 
-    def _label(self, channel: int, y: float) -> None:
+    def _label(self, channel: int, y: float, is_suspect: bool) -> None:
         plot, painter, state, theme = self.plot, self.painter, self.state, self.plot.theme
         info, left = state.recording.channels[channel], plot.area.left()
         on = info.id not in state.off
@@ -181,7 +203,7 @@ class Marks:
         painter.setBrush(QColor(theme.accent) if on else Qt.BrushStyle.NoBrush)
         painter.drawEllipse(QPointF(SWITCH_PX / 2 + 1, y), 3.5, 3.5)
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        faulty = set(info.flags).difference(NOTES)
+        faulty = is_suspect or set(info.flags).difference(NOTES)
         name = state.recording.geometry.sites[channel].code + (" !" if faulty else "")
         room = int(left - SWITCH_PX - SIGN_PX)
         painter.setPen(QColor(theme.warning if faulty else theme.text if on else theme.muted))

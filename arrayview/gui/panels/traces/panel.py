@@ -9,6 +9,7 @@ from arrayview.core.times import format_iso
 from arrayview.gui.edits import navigation, review
 from arrayview.gui.model.state import PHASES, State
 from arrayview.gui.panel import Actions, Panel
+from arrayview.gui.panels.traces.coverage import Coverage
 from arrayview.gui.panels.traces.editor import TraceEditor
 from arrayview.gui.panels.traces.overview import Overview
 from arrayview.gui.session import Session
@@ -23,7 +24,7 @@ class TracePanel(Panel):
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__(session)
         self.figure = self.view = TraceEditor(session, actions)
-        self.overview = Overview(session)
+        self.overview, self.coverage = Overview(session), Coverage(session)
         phase_box = OptionBox(
             session,
             "Phase",
@@ -56,6 +57,7 @@ class TracePanel(Panel):
         )
         self.column.addWidget(self.view, 1)
         self.column.addWidget(self.overview)
+        self.column.addWidget(self.coverage)
 
     def _phases(self, state: State) -> dict[str, str]:
         prediction = self.session.results.prediction.value
@@ -70,6 +72,9 @@ class TracePanel(Panel):
         if self.differs("rows", state.opened, state.rows, state.selected_id):
             self.view.fit_scroll_bar(ids.index(state.selected_id) if state.selected_id in ids else None)
         self.view.update()
+        if self.differs("coverage", state.opened, results.coverage.stale):
+            self.coverage.setVisible(bool(state.opened and state.opened.archive))
+            self.coverage.update()
         if self.differs(
             "overview",
             results.overview.value is None or id(results.overview.value),
