@@ -1,5 +1,6 @@
 """astack's first alignment from an .aq file, and alignments as its .ttr or as CSV."""
 
+from arrayview.io.text import read_text
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -26,7 +27,7 @@ from arrayview.io.writing import Numbers, atomic, write_csv
 
 
 def _text(path: PathLike) -> str:
-    return File(require_existing([path])[0], named=True).read_bytes().decode("utf-8-sig", "replace")
+    return read_text(File(require_existing([path])[0], named=True))
 
 
 def read_gather(path: PathLike, located: Recording | None = None) -> tuple[Recording, Moveout]:

@@ -113,7 +113,7 @@ def run(arguments: argparse.Namespace) -> None:
         heading.append(
             ("epsilon", f"{calibration.epsilon:.3f}, for a scatter by noise of {calibration.noise_rms_s:.3f} s rms")
         )
-    styles = {"id": "s", "time": "s", "residual_s": "+.3f", "error_s": ".3f", "correlation": ".2f"}
+    styles = {"id": "s", "time": "s", "residual_s": "+z.3f", "error_s": ".3f", "correlation": ".2f"}
     rows = [[format(row[key], style) for key, style in styles.items()] for row in channels]
     report(arguments, result, [*warnings, *alignment.warnings], table(heading), table([list(styles), *rows]))
 
@@ -124,7 +124,7 @@ def _heading(alignment: Alignment) -> list[tuple[str, str]]:
     return [
         ("method", f"{method}, {len(alignment.channels)} channels, {len(alignment.iterations) - 1} iterations"),
         ("predicted", f"{moveout.phase} {format_time(moveout.time_s)}, from {moveout.source}".strip()),
-        ("onset on the stack", f"{alignment.onset_s - moveout.time_s:+.2f} s from that, picked automatically"),
+        ("onset on the stack", f"{alignment.onset_s - moveout.time_s:+z.2f} s from that, picked automatically"),
     ]
 
 

@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
         velocity, error_km_per_s = fit.local_velocity_km_per_s, fit.local_velocity_error_km_per_s
         result |= {"local_velocity_km_per_s": velocity, "local_velocity_error_km_per_s": error_km_per_s}
         rows.append(("local velocity", shown(velocity, ".2f", error_km_per_s) + " km/s"))
-    lines = [(name, f"{late_s:+.4f}", "" if used else "not used") for name, late_s, used in residuals]
+    lines = [(name, f"{late_s:+z.4f}", "" if used else "not used") for name, late_s, used in residuals]
     report(arguments, result, [*warnings, *fit.warnings], table(rows), table([("station", "residual_s", ""), *lines]))
 
 

@@ -154,7 +154,7 @@ def retime_to(session: Session, arrival: Arrival, time_s: float) -> None:
     pick = session.state.current_picks.get(BEAM)
     error_s = pick.uncertainty_s if pick and abs(pick.time_s - time_s) < 1e-6 else session.state.uncertainty_s
     review.change(session, "retime {}", [arrival], time_s=time_s, time_error_s=error_s, time_method="beam pick")
-    session.said.emit(f"Retimed {arrival.phase} by {time_s - arrival.time_s:+.2f} s, to {format_clock(time_s)}.")
+    session.said.emit(f"Retimed {arrival.phase} by {time_s - arrival.time_s:+z.2f} s, to {format_clock(time_s)}.")
 
 
 def retime(session: Session) -> None:

@@ -165,7 +165,7 @@ class AlignmentPlot(TimePlot):
             return format_time(self.time_at(at.x()))
         found = aligned.alignment
         return (
-            f"{found.channels[row]}   residual {found.residuals_s[row]:+.3f} ±{found.errors_s[row]:.3f} s   "
+            f"{found.channels[row]}   residual {found.residuals_s[row]:+z.3f} ±{found.errors_s[row]:.3f} s   "
             f"correlation {found.correlations[row]:.2f}"
         )
 

@@ -117,7 +117,7 @@ class ArrayPanel(Panel):
 
     def _tip(self, x: float, y: float, data: str) -> str:
         residual_s = self._residuals_s().get(data)
-        late = "" if residual_s is None else f"\nResidual {1000 * residual_s:+.1f} ms"
+        late = "" if residual_s is None else f"\nResidual {1000 * residual_s:+z.1f} ms"
         return plain_tip(f"{data}\n{x:.3f} km east, {y:.3f} km north{late}\nClick to switch it on or off.")
 
     def _site_clicked(self, item: Any, points: Any, event: Any) -> None:

@@ -79,8 +79,8 @@ class ArrivalPanel(Panel):
 
         def catalogue(arrival: Arrival) -> str:
             if arrival.time_residual_s is not None:
-                return f"{arrival.phase} {arrival.time_residual_s:+.1f} s"
-            return f"{match.phase} {match.residual_s:+.1f} s" if (match := matches.get(arrival.id)) else ""
+                return f"{arrival.phase} {arrival.time_residual_s:+z.1f} s"
+            return f"{match.phase} {match.residual_s:+z.1f} s" if (match := matches.get(arrival.id)) else ""
 
         def event(arrival: Arrival) -> str:
             return "" if arrival.status == REJECTED else str(queue.event_numbers.get(arrival.event_id or "", ""))

@@ -33,9 +33,9 @@ def _facts(arrival: Arrival, unit: str) -> dict[str, str]:
         "Beam": arrival.beam + number_text(arrival.snr, ".1f", before=", SNR " if arrival.beam else "SNR "),
         "Band": f"{arrival.band}, {len(arrival.channels)} channels" if arrival.band and arrival.channels else "",
         "Timed by": arrival.time_method if not arrival.automatic or "time_s" in arrival.automatic else "",
-        f"Δ time, {arrival.model}": number_text(arrival.time_residual_s, "+.2f", after=" s"),
-        "Δ backazimuth": number_text(arrival.backazimuth_residual_deg, "+.1f", after="°"),
-        "Δ slowness": number_text(arrival.slowness_residual_s_per_km, "+.4f", after=" s/km"),
+        f"Δ time, {arrival.model}": number_text(arrival.time_residual_s, "+z.2f", after=" s"),
+        "Δ backazimuth": number_text(arrival.backazimuth_residual_deg, "+z.1f", after="°"),
+        "Δ slowness": number_text(arrival.slowness_residual_s_per_km, "+z.4f", after=" s/km"),
     }
 
 

@@ -133,7 +133,7 @@ class FitPanel(Panel):
             if pick.channel_id not in residuals_s:
                 return ""
             mark = "outlier " if fitted and pick.channel_id in fitted.outliers else ""
-            return f"{mark}{1000 * residuals_s[pick.channel_id]:+.1f}"
+            return f"{mark}{1000 * residuals_s[pick.channel_id]:+z.1f}"
 
         return [
             Column(

@@ -101,14 +101,14 @@ class LocationPanel(Panel):
             lines.append(location.magnitude_note)
         if match := next((matches[arrival.id] for arrival in event.arrivals if arrival.id in matches), None):
             apart_km, late_s = origin.place.towards(match.event.place)[0], origin.time_s - match.event.time_s
-            lines.append(f"{apart_km:.0f} km and {late_s:+.1f} s from the catalogue's event")
+            lines.append(f"{apart_km:.0f} km and {late_s:+z.1f} s from the catalogue's event")
         return "\n".join(lines)
 
     def _columns(self, location: Location | None) -> list[Column]:
         def residual(title: str, field: str, switch: str, what: str) -> Column:
             return Column(
                 title,
-                lambda arrival: number_text(getattr(location.residuals[arrival.id], field), "+.1f") if location else "",
+                lambda arrival: number_text(getattr(location.residuals[arrival.id], field), "+z.1f") if location else "",
                 f"Observed minus predicted. Untick it to leave the {what} out of the location.",
                 numeric=False,
                 checked=lambda arrival: getattr(arrival, switch),

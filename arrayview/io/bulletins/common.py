@@ -53,7 +53,7 @@ def amplitude_nm(arrival: Arrival) -> float | None:
 
 def fixed(value: float | None, width: int, decimals: int) -> str:
     """With fewer decimals where the column is too narrow, and blank for None or for what cannot fit."""
-    texts = () if value is None else (f"{value:{width}.{places}f}" for places in range(decimals, -1, -1))
+    texts = () if value is None else (f"{value:z{width}.{places}f}" for places in range(decimals, -1, -1))
     return next((text for text in texts if len(text) == width), " " * width)
 
 

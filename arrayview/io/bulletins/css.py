@@ -171,7 +171,8 @@ def _parse(table: str, name: str, text: str) -> list[tuple[str, dict[str, Any]]]
 
 def read_css(file: File) -> list[Reading]:
     """From any of the tables. An assoc table beside the arrivals groups them into events."""
-    arrivals, assoc = (File(file.path.with_suffix(suffix), named=True) for suffix in (".arrival", ".assoc"))
+    cased = str.upper if file.path.suffix.isupper() else str.lower
+    arrivals, assoc = (File(file.path.with_suffix(cased(suffix)), named=True) for suffix in (".arrival", ".assoc"))
     links = _parse("assoc", assoc.name, read_text(assoc)) if assoc.path.is_file() else []
     return parse_css(arrivals.name, read_text(arrivals), {row["arid"]: row for _, row in links})
 

@@ -44,7 +44,7 @@ class SeveralStations(InputError):
 
 def read_readings(path: PathLike) -> list[Reading]:
     file = File(Path(path), named=True)
-    if file.path.suffix in (".arrival", ".assoc", ".origin"):
+    if file.path.suffix.lower() in (".arrival", ".assoc", ".origin"):
         readings = read_css(file)
     elif file.kind() is Kind.EVENT_XML:
         readings = read_quakeml(file)
