@@ -67,7 +67,7 @@ def report(arguments: argparse.Namespace, result: dict[str, Any], warnings: Iter
     if arguments.json:
         print(json.dumps(_plain({**result, "warnings": distinct}), indent=1, allow_nan=False))
         return
-    encoding = sys.stdout.encoding or "utf-8"
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     print("\n\n".join(filter(None, tables)).encode(encoding, "replace").decode(encoding), flush=True)
     for warning in distinct:
         print(f"warning: {warning}", file=sys.stderr)
@@ -76,7 +76,8 @@ def report(arguments: argparse.Namespace, result: dict[str, Any], warnings: Iter
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
     """On standard error, once the work has taken a while: in place on a terminal, else a line now and then."""
-    on_terminal = sys.stderr.isatty()
+    # Without a console, Python on Windows has no streams.
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
     due = time.monotonic() + (0.5 if on_terminal else 3)
 
     def progress(fraction: float) -> None:

@@ -60,6 +60,8 @@ def missing_library(*, with_x11: bool) -> str | None:
         if with_x11 and plugin.exists():
             ctypes.CDLL(str(plugin))
     except (ImportError, OSError) as error:
+        if sys.platform != "linux":
+            return f"Qt cannot start ({error}). Install ArrayView again."
         return (
             f"Qt cannot start, as a system library is missing ({error}).\n"
             f"On Debian or Ubuntu: sudo apt-get install {DEBIAN_PACKAGES}\n"

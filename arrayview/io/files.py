@@ -12,6 +12,9 @@ from arrayview.io.packing import is_packed, members, unpacked
 
 PathLike = str | os.PathLike[str]
 
+#: What systems keep at the top of a disk, and let nobody read.
+_SYSTEM_FOLDERS = ("lost+found", "$recycle.bin", "system volume information")
+
 
 class Kind(Enum):
     STATION_XML = auto()
@@ -109,11 +112,11 @@ def _below(folder: Path, real: str | Path, seen: set[str]) -> Iterator[tuple[Pat
         raise InputError(f"{folder}: cannot be read: {error.strerror}.") from error
     inner = []
     for item in items:
-        target = os.path.realpath(item) if item.is_symlink() else f"{real}{os.sep}{item.name}"
         if os.path.isfile(item):  # noqa: PTH113
-            yield folder / item.name, target
-        elif os.path.isdir(item) and item.name != "lost+found":  # noqa: PTH112
-            inner.append((folder / item.name, target))
+            yield folder / item.name, os.path.realpath(item) if item.is_symlink() else f"{real}{os.sep}{item.name}"
+        elif os.path.isdir(item) and item.name.lower() not in _SYSTEM_FOLDERS:  # noqa: PTH112
+            # A junction on Windows is a link that does not say so.
+            inner.append((folder / item.name, os.path.realpath(item)))
     for path, target in inner:
         if target not in seen and not Path(real).is_relative_to(target):
             yield from _below(path, target, seen)

@@ -24,6 +24,9 @@ MAX_MEMBERS = 100_000
 _KEPT_BYTES = 4_000_000_000
 
 _ZIP, _GZIP, _BZIP2 = b"PK\3\4", b"\x1f\x8b\x08", re.compile(rb"BZh\d1AY&SY")
+_FORBIDDEN = re.compile(r'[<>"|?*\x00-\x1f]|[. ]$')
+#: Some are station codes too.
+_DEVICE = re.compile(r"(?i)^(CON|PRN|AUX|NUL|COM\d|LPT\d) *(\.|$)")
 _DAMAGE = (
     OSError,
     EOFError,
@@ -98,7 +101,7 @@ def _extract(path: Path) -> _Unpacked:
             parts = [part.replace(":", "_") for part in re.split(r"[/\\]", name) if part not in ("", ".", "..")]
             if name and (not parts or any(part.startswith(".") for part in parts)):
                 continue
-            target = result.paths["/".join(parts)] = result.folder.joinpath(*parts or [path.stem])
+            target = result.paths["/".join(parts)] = _free_path(result.folder, parts or [path.stem], count)
             target.parent.mkdir(parents=True, exist_ok=True)
             with target.open("wb") as out:
                 while block := stream.read(1 << 20):
@@ -109,6 +112,13 @@ def _extract(path: Path) -> _Unpacked:
         shutil.rmtree(result.folder, ignore_errors=True)
         raise
     return result
+
+
+def _free_path(folder: Path, parts: list[str], count: int) -> Path:
+    """Under names that Windows allows, and apart from an earlier file whose name may differ only in case."""
+    names = [_DEVICE.sub(r"_\g<0>", _FORBIDDEN.sub("_", part)) for part in parts]
+    path = folder.joinpath(*names)
+    return folder.joinpath(f".{count}", *names) if path.exists() else path
 
 
 def _check(path: Path, size: int, count: int) -> None:

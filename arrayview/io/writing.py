@@ -3,6 +3,8 @@
 import csv
 import math
 import os
+import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -41,11 +43,25 @@ def atomic(path: PathLike) -> Iterator[Path]:
             yield scratch
             with scratch.open("rb+") as stream:
                 os.fsync(stream.fileno())
-            scratch.replace(target)
+            _replace(scratch, target)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{target}: cannot be written: {error.strerror or error}.") from error
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    """Windows refuses while either file is open, as a new one is for a moment in a virus scanner."""
+    for pause_s in (0.02, 0.1, 0.4, None):
+        try:
+            scratch.replace(target)
+            return
+        except PermissionError as error:
+            if sys.platform != "win32":
+                raise
+            if pause_s is None:
+                raise PermissionError(error.errno, "it is read-only, or open in another program") from error
+            time.sleep(pause_s)
 
 
 def csv_cell(value: object) -> object:

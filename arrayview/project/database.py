@@ -8,7 +8,7 @@ from dataclasses import fields
 from functools import lru_cache
 from itertools import groupby
 from operator import attrgetter
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from arrayview.core.errors import InputError
@@ -63,6 +63,12 @@ def _from_json(text: str) -> Any:
     return tuple(value) if isinstance(value, list) else value
 
 
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite refuses a host in a URI, so the server of a Windows share goes into the path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+
+
 class Database:
     """A path of None keeps everything in memory."""
 
@@ -72,7 +78,7 @@ class Database:
             raise InputError(f"{path}: there is no such project.")
         with self._guard("opened"):
             # Even a reader needs write access to roll back what a killed writer left half done.
-            target = ":memory:" if path is None else f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
+            target = ":memory:" if path is None else f"{sqlite_uri(path.absolute())}?mode={'rwc' if create else 'rw'}"
             self._connection = sqlite3.connect(target, uri=True, timeout=2, check_same_thread=False)
             try:
                 self._prepare(create or path is None, read_only)

@@ -3,6 +3,8 @@
 import hashlib
 import os
 import sqlite3
+import sys
+import unicodedata
 from pathlib import Path
 
 import platformdirs
@@ -29,6 +31,12 @@ def digest(*texts: str) -> str:
     return hashlib.sha256("\0".join(texts).encode(errors="replace")).hexdigest()[:16]
 
 
+def identity(path: Path) -> str:
+    """The same for all spellings of a path: Windows and macOS ignore case, and macOS how accents are composed."""
+    name = str(path.resolve())
+    return unicodedata.normalize("NFC", name).lower() if sys.platform in ("darwin", "win32") else name
+
+
 class InUse(InputError):
     """Another window holds the project."""
 
@@ -37,7 +45,7 @@ class WriteLock:
     """One writer for a project. The system releases it when the process ends, however that happens."""
 
     def __init__(self, project: Path) -> None:
-        path = user_folder("locks") / digest(str(project.resolve()))
+        path = user_folder("locks") / digest(identity(project))
         try:
             self._connection = sqlite3.connect(path, timeout=0, isolation_level=None, check_same_thread=False)
         except sqlite3.Error as error:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -12,7 +12,7 @@ from arrayview.core.errors import InputError
 from arrayview.io.dataset import Sources
 from arrayview.io.selection import Selection
 from arrayview.project.database import Database
-from arrayview.project.places import SUFFIX, InUse, WriteLock, digest, user_folder
+from arrayview.project.places import SUFFIX, InUse, WriteLock, digest, identity, user_folder
 from arrayview.project.records import Record, Setting
 
 R = TypeVar("R", bound=Record)
@@ -201,7 +201,7 @@ class Project:
     def save_as(self, path: Path) -> None:
         """Go on in a copy under this name. An unnamed project is moved rather than copied."""
         path = path.absolute()
-        if self.path is not None and path.resolve() == self.path.resolve():
+        if self.path is not None and identity(path) == identity(self.path):
             return
         sources = Setting(id="sources", value=_stored_sources(self.sources, path))
         left_behind = None if self.is_named else self.path
@@ -214,7 +214,9 @@ class Project:
             self._database, self._held = database, held.pop_all()
         self._apply_in_memory([sources], ())
         if left_behind:
-            left_behind.unlink(missing_ok=True)
+            # Windows cannot delete a file that another program is reading. The work is saved all the same.
+            with suppress(OSError):
+                left_behind.unlink()
 
 
 def _stored_sources(sources: Sources, project: Path | None) -> dict[str, list[str]]:
