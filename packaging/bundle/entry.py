@@ -1,0 +1,35 @@
+"""Where the bundle starts."""
+
+import multiprocessing
+import os
+import ssl
+import sys
+
+
+def provide_streams() -> None:
+    """A program without a console has none on Windows."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: PTH123, SIM115
+
+
+def provide_certificates() -> None:
+    """The bundled OpenSSL looks where the building system kept them. Windows has a store of its own."""
+    paths = ssl.get_default_verify_paths()
+    if sys.platform != "win32" and not (paths.cafile or paths.capath):
+        import certifi
+
+        os.environ.setdefault("SSL_CERT_FILE", certifi.where())
+
+
+if __name__ == "__main__":
+    provide_streams()
+    # A worker process starts here too, and never returns from this.
+    multiprocessing.freeze_support()
+    provide_certificates()
+    # PyInstaller names a temporary folder, in which Matplotlib would index all fonts again at each start.
+    os.environ.pop("MPLCONFIGDIR", None)
+
+    from arrayview.cli.main import main
+
+    sys.exit(main())

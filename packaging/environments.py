@@ -1,0 +1,87 @@
+"""Virtual environments, made with nothing but Python and its pip."""
+
+from __future__ import annotations  # an old Python must get as far as being told so
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+LOCK = ROOT / "requirements.lock"
+TOOLS_LOCK = ROOT / "packaging" / "tools.lock"
+
+
+def succeeds(*command: object, quiet: bool = False, cwd: Path | None = None) -> bool:
+    # Standard output is left to the command that the user asked for.
+    output = subprocess.DEVNULL if quiet else sys.stderr
+    try:
+        return subprocess.run([str(word) for word in command], stdout=output, stderr=output, cwd=cwd).returncode == 0
+    except OSError:
+        return False
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+@dataclass(frozen=True)
+class Environment:
+    folder: Path
+
+    def program(self, name: str) -> Path:
+        return self.folder / (f"Scripts/{name}.exe" if os.name == "nt" else f"bin/{name}")
+
+    @property
+    def python(self) -> Path:
+        return self.program("python")
+
+    def evaluate(self, code: str) -> str:
+        """What some Python code prints there. The current folder is not on its path."""
+        command = [self.python, "-I", "-X", "utf8", "-c", code]
+        return subprocess.run(command, stdout=subprocess.PIPE, encoding="utf-8", check=True).stdout.strip()
+
+    def install(self, *arguments: object) -> None:
+        """Run `pip install`, making the environment first if need be."""
+        pip: list[object] = [self.python, "-m", "pip"]
+        venv = [sys.executable, "-m", "venv", self.folder]
+        if not (succeeds(*pip, "--version", quiet=True) or succeeds(*venv, quiet=True)):
+            # Debian's Python lacks ensurepip, but its pip can install into another environment.
+            succeeds(*venv, "--without-pip")
+            pip = [sys.executable, "-m", "pip", "--python", self.python]
+        if not succeeds(*pip, "install", "--quiet", *arguments):
+            sys.exit("The installation failed; pip's message is above.")
+
+    def install_once(self, what: str, locks: list[Path], *arguments: object) -> None:
+        """Install, unless that has been done for these lock files and this checkout."""
+        inputs = b"".join(path.read_bytes() for path in (*locks, ROOT / "pyproject.toml")) + bytes(ROOT)
+        wanted, stamp = hashlib.sha256(inputs).hexdigest().encode(), self.folder / "installed.sha256"
+        if not (self.python.exists() and stamp.exists() and stamp.read_bytes() == wanted):
+            say(f"Installing {what} into {self.folder}. This takes a minute or two, once.")
+            self.install(*arguments)
+            stamp.write_bytes(wanted)
+
+    def qt_problem(self) -> str:
+        return self.evaluate("from arrayview.gui.preflight import missing_library as m; print(m(with_x11=True) or '')")
+
+    def provide_qt_libraries(self) -> str:
+        """Install Qt's system libraries where that needs no password. Returns what is still missing."""
+        problem = self.qt_problem() if sys.platform == "linux" else ""
+        if "apt-get install " in problem and os.geteuid() == 0 and shutil.which("apt-get"):
+            packages = problem.split("apt-get install ")[1].splitlines()[0].split()
+            say(f"Installing Qt's system libraries: {' '.join(packages)}")
+            os.environ["DEBIAN_FRONTEND"] = "noninteractive"
+            succeeds("apt-get", "update", "-qq")
+            succeeds("apt-get", "install", "-y", "-qq", "--no-install-recommends", *packages)
+            problem = self.qt_problem()
+        return problem
+
+
+DEVELOPMENT = Environment(ROOT / ".venv")
+
+
+def set_up_development() -> None:
+    DEVELOPMENT.install_once("ArrayView", [LOCK], "--requirement", LOCK, "--editable", ROOT)
