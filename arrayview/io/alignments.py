@@ -1,6 +1,5 @@
 """astack's first alignment from an .aq file, and alignments as its .ttr or as CSV."""
 
-from arrayview.io.text import read_text
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -23,6 +22,7 @@ from arrayview.core.times import format_iso
 from arrayview.core.types import Array, frozen
 from arrayview.io.astack import Gather, is_astack, parse_astack
 from arrayview.io.files import File, PathLike, require_existing
+from arrayview.io.text import read_text
 from arrayview.io.writing import Numbers, atomic, write_csv
 
 

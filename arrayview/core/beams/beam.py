@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from arrayview.core.beams.stacker import MARGIN, Stacker
-from arrayview.core.beams.stacks import Stack
+from arrayview.core.beams.stacks import STACKS, Stack
 from arrayview.core.components import Components
 from arrayview.core.recording import Recording, obspy_trace
+from arrayview.core.signal.filters import analytic
 from arrayview.core.signal.shifting import shifted_rows
 from arrayview.core.signal.spectral import Spectrogram, spectrogram
 from arrayview.core.slowness import Slowness
@@ -82,6 +83,8 @@ def form_beam(
             shifted_rows(layer.samples, layer.position(recording.start_s) + positions, size + 2 * MARGIN)
             for layer in stacker.layers
         ]
+        if STACKS[stack.name].needs_quadrature:
+            traces.append(analytic(traces[0]).imag)
         terms, missing = stacker.terms(traces, slice(None))
         out[at : at + size] = stacker.combine([term.sum(axis=0) for term in terms], (~missing).sum(axis=0))[
             MARGIN:-MARGIN

@@ -2,12 +2,39 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import closing
 
 import numpy as np
 
 from arrayview.core.beams.stacker import MARGIN, Stacker
-from arrayview.core.signal.shifting import oversampled
+from arrayview.core.beams.stacks import STACKS
+from arrayview.core.signal.filters import analytic
+from arrayview.core.signal.shifting import oversampled, padded_slice, whole_blocks
+from arrayview.core.speed import THREADS, compiled, in_threads
 from arrayview.core.types import Array, Progress
+
+#: Samples summed at a time, and oversampled values held at a time, so that both stay in the processor's caches.
+_TILE, _GROUP_VALUES = 1024, 600_000
+
+
+@compiled
+def add_slices(values: Array, starts: Array, totals: Array) -> None:
+    """To each row of `totals`, add the slices of `values` that begin at that row's `starts`. A start of -1 ends it."""
+    for first in range(0, totals.shape[1], _TILE):
+        size, tile = min(_TILE, totals.shape[1] - first), values[first:]
+        for row in range(len(totals)):
+            total, at, done = totals[row, first : first + size], starts[row], 0
+            # Three at a time, which saves two thirds of the stores.
+            while done + 2 < len(at) and at[done + 2] >= 0:
+                one, two, three = tile[at[done] :], tile[at[done + 1] :], tile[at[done + 2] :]
+                for i in range(size):
+                    total[i] += one[i] + two[i] + three[i]
+                done += 3
+            while done < len(at) and at[done] >= 0:
+                one = tile[at[done] :]
+                for i in range(size):
+                    total[i] += one[i]
+                done += 1
 
 
 def beam_chunks(
@@ -23,30 +50,50 @@ def beam_chunks(
     finest_s = min(1 / (32 * min(high_hz or rate_hz, rate_hz / 2)), beam_step_s)
     factor = min(math.ceil(1 / (finest_s * rate_hz)), 32)
     whole, fraction = np.divmod(np.rint(delays_s * rate_hz * factor).astype(np.int64), factor)
-    chunk = math.ceil(min(8192, 8_000_000 // len(delays_s)) / multiple) * multiple
+    longest = min(8192, 8_000_000 // len(delays_s))
+    pieces = 1 if count < 2048 else THREADS * math.ceil(count / longest / THREADS)
+    chunk = math.ceil(count / pieces / multiple) * multiple
     rim = stacker.setting.gate // 2
-    for at in range(0, count, chunk):
-        progress(at / count)
+
+    def stack(at: int) -> Array:
         size = min(chunk, count - at)
-        yield _stack_chunk(stacker, first + at - rim, size + 2 * rim, whole, fraction, factor)[:, rim : rim + size]
+        return _stack_chunk(stacker, first + at - rim, size + 2 * rim, whole, fraction, factor)[:, rim : rim + size]
+
+    progress(0.0)
+    with closing(in_threads(stack, range(0, count, chunk))) as chunks:
+        for done, beams in enumerate(chunks, 1):
+            yield beams
+            progress(min(done * chunk / count, 1))
 
 
 def _stack_chunk(stacker: Stacker, first: int, count: int, whole: Array, fraction: Array, factor: int) -> Array:
     sums: list[Array] = []
     counts: Array | int = whole.shape[1]
-    origins = [round(layer.position(stacker.recording.start_s)) + first for layer in stacker.layers]
-    for channel, (shifts, phases) in enumerate(zip(whole.T, fraction.T, strict=True)):
-        lead = int(shifts.min()) - MARGIN
-        fine = [
-            oversampled(layer.samples[channel], origin + lead, count + int(shifts.max()) - lead + MARGIN, factor)
-            for layer, origin in zip(stacker.layers, origins, strict=True)
-        ]
-        places = list(zip(phases.tolist(), (shifts - lead).tolist(), strict=True))
-        terms, missing = stacker.terms(fine, slice(channel, channel + 1))
-        sums = sums or [np.zeros((len(whole), count), dtype=term.dtype) for term in terms]
+    lead = int(whole.min())
+    length = whole_blocks(count + int(whole.max()) - lead)
+    size = 3 * max(1, _GROUP_VALUES // (3 * factor * length))
+    for channel in range(0, whole.shape[1], size):
+        group = slice(channel, channel + size)
+        terms, missing = stacker.terms(_fine_layers(stacker, group, first + lead, length, factor), group)
+        starts = (np.arange(len(missing)) * factor + fraction[:, group]) * length + whole[:, group] - lead
+        starts = np.ascontiguousarray(starts)
+        sums = sums or [np.zeros((len(whole), count), dtype=np.float32) for _ in terms]
         for totals, term in zip(sums, terms, strict=True):
-            for total, (phase, at) in zip(totals, places, strict=True):
-                total += term[phase, at : at + count]
+            add_slices(np.asarray(term, np.float32).ravel(), starts, totals)
         if missing.any():
-            counts = counts - np.array([missing[phase, at : at + count] for phase, at in places], dtype=np.int16)
+            absent = np.zeros_like(sums[0])
+            add_slices(missing.astype(np.float32).ravel(), starts, absent)
+            counts = counts - absent
     return stacker.combine(sums, counts)
+
+
+def _fine_layers(stacker: Stacker, group: slice, first: int, count: int, factor: int) -> list[Array]:
+    """What the stack's terms are made of, as channels by fractions of a sample by time."""
+    fine = [
+        oversampled(layer.samples[group], round(layer.position(stacker.recording.start_s)) + first, count, factor)
+        for layer in stacker.layers
+    ]
+    if STACKS[stacker.stack.name].needs_quadrature:
+        wide = padded_slice(stacker.recording.samples[group], first - MARGIN, count + 2 * MARGIN)
+        fine.append(oversampled(analytic(wide).imag, MARGIN, count, factor))
+    return fine

@@ -78,9 +78,9 @@ class Stacker:
         return [np.where(missing, 0, term) for term in terms] if missing.any() else terms, missing
 
     def combine(self, sums: Sequence[Array], counts: Array | int) -> Array:
-        """The stack from terms summed over `counts` channels. NaN where no channel has data."""
+        """The stack from terms summed over `counts` channels, which it uses up. NaN where no channel has data."""
         weights = np.where(np.asarray(counts) > 0, 1 / np.maximum(counts, 1), np.nan).astype(np.float32)
-        return STACKS[self.stack.name].combine([total * weights for total in sums], self.setting)
+        return STACKS[self.stack.name].combine([np.multiply(total, weights, out=total) for total in sums], self.setting)
 
 
 def _rms(rows: Array) -> Array:

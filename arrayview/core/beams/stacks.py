@@ -1,5 +1,6 @@
 """The ways to sum aligned channels. Menus and flags follow from `STACKS`."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from arrayview.core.beams.arms import Arms
 from arrayview.core.errors import InputError, require_positive
-from arrayview.core.signal.filters import analytic, running_mean
+from arrayview.core.signal.filters import running_mean
 from arrayview.core.types import Array
 
 
@@ -27,7 +28,8 @@ class _Rule:
 
     `terms` turns a trace, and its up, north and east if it `needs_components`, into the series that are averaged
     over channels; `combine` joins the averages. `uses` names the fields of `Stack` that it reads besides the power.
-    A stack that `is_level` gives a slowly varying level and no waveform.
+    One that `needs_quadrature` gets the trace's Hilbert transform too. A stack that `is_level` gives a slowly
+    varying level and no waveform.
     """
 
     title: str
@@ -37,15 +39,34 @@ class _Rule:
     uses: tuple[str, ...] = ()
     is_level: bool = False
     needs_components: bool = False
+    needs_quadrature: bool = False
 
 
 def _signed_power(values: Array, exponent: float) -> Array:
-    return np.copysign(np.abs(values) ** np.float32(exponent), values)
+    sizes, doublings = np.abs(values), math.log2(exponent)
+    if doublings.is_integer():
+        for _ in range(abs(int(doublings))):
+            (np.square if doublings > 0 else np.sqrt)(sizes, out=sizes)
+    else:
+        np.power(sizes, np.float32(exponent), out=sizes)
+    # NumPy's copysign is many times slower than this.
+    signs = values.view(f"u{values.itemsize}") & (1 << (8 * values.itemsize - 1))
+    signs |= sizes.view(signs.dtype)
+    return signs.view(values.dtype)
 
 
 def _trace_and_phasor(traces: Sequence[Array], setting: Setting) -> Sequence[Array]:
-    signal = analytic(traces[0])
-    return traces[0], signal / np.maximum(np.abs(signal), np.float32(1e-30))
+    trace, quadrature = traces
+    signal = np.empty(trace.shape, dtype=np.complex64)
+    signal.real, signal.imag = trace, quadrature
+    size = np.maximum(np.abs(signal), np.float32(1e-30))
+    return trace, trace / size, quadrature / size
+
+
+def _phase_weighted(means: Sequence[Array], setting: Setting) -> Array:
+    weight = np.square(means[1])
+    weight += np.square(means[2])
+    return np.multiply(means[0], np.power(weight, np.float32(setting.power / 2), out=weight), out=weight)
 
 
 def _logarithm(traces: Sequence[Array], setting: Setting) -> Sequence[Array]:
@@ -71,7 +92,11 @@ def _weighted_terms(traces: Sequence[Array], setting: Setting) -> Sequence[Array
     """Each weight is averaged too, so that a channel counts only where it has data."""
     assert setting.weights is not None
     ones = np.ones_like(traces[0])
-    return [weights[:, None] * values for weights in setting.weights for values in (traces[0], ones)]
+    return [
+        weights.reshape(-1, *[1] * (ones.ndim - 1)) * values
+        for weights in setting.weights
+        for values in (traces[0], ones)
+    ]
 
 
 def _weighted_beam(total: Array, weight: Array) -> Array:
@@ -95,12 +120,7 @@ STACKS = {
     ),
     "log": _Rule("Logarithmic", None, _logarithm, _exponential, ("floor",)),
     # Equation 19.
-    "pws": _Rule(
-        "Phase-weighted",
-        3,
-        _trace_and_phasor,
-        lambda means, setting: means[0] * np.abs(means[1]) ** np.float32(setting.power),
-    ),
+    "pws": _Rule("Phase-weighted", 3, _trace_and_phasor, _phase_weighted, needs_quadrature=True),
     # Schweitzer et al. (2002), section 9.7.8, after Kennett.
     "semblance": _Rule("Semblance-weighted", 2, _traces_and_energy, _semblance_weighted, ("gate_s",)),
     "semblance3": _Rule(

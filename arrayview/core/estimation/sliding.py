@@ -1,10 +1,9 @@
 """The slowness in window after window (Rost & Thomas 2002, section 3.6)."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, field
-from functools import cache, partial
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -20,11 +19,11 @@ from arrayview.core.estimation.track import SlownessTrack
 from arrayview.core.recording import Recording
 from arrayview.core.signal.shifting import padded_slice
 from arrayview.core.spans import Band, Window
+from arrayview.core.speed import in_threads
 from arrayview.core.times import format_time
 from arrayview.core.types import Array, Progress, frozen, no_progress
 
 MAX_WINDOWS = 1_000_000
-_THREADS = 2
 _CHUNK_SAMPLES = 1_000_000
 
 
@@ -115,13 +114,6 @@ def slide(
     )
 
 
-@cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
 def _slide_fk(
     filtered: Recording,
     starts_s: Array,
@@ -143,15 +135,10 @@ def _slide_fk(
     indices = np.flatnonzero(inside)
     chunks = [indices[at : at + size] for at in range(0, len(indices), size)]
     measure = partial(_measure_chunk, filtered, starts_s, count, band, grid, search, out)
-    pool = ThreadPoolExecutor(_THREADS)
-    # The products are too small for BLAS's own threads to pay.
-    with _blas().limit(limits=1, user_api="blas"):
-        try:
-            progress(0)
-            for done, _ in enumerate(pool.map(measure, chunks), 1):
-                progress(done / len(chunks))
-        finally:
-            pool.shutdown(cancel_futures=True)
+    progress(0)
+    with closing(in_threads(measure, chunks)) as measured:
+        for done, _ in enumerate(measured, 1):
+            progress(done / len(chunks))
 
 
 def _measure_chunk(

@@ -20,10 +20,11 @@ from arrayview.core.recording import Recording
 from arrayview.core.signal.filters import bandpass
 from arrayview.core.source import Source
 from arrayview.core.spans import Window
+from arrayview.core.speed import in_threads
 from arrayview.core.types import Array, Progress, no_progress
 
-CHUNK_S = 600.0
-_MOST_CHUNK_SAMPLES = 4_000_000
+CHUNK_S = 1800.0
+_MOST_CHUNK_SAMPLES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -61,30 +62,32 @@ def run_detector(
     first = math.floor(max(span.start_s - lead_s, source.span.start_s) / averages.sta_s)
     end = math.ceil(min(span.end_s + reducer.lag_s, source.span.end_s) / averages.sta_s)
     chunk_s = min(
-        chunk_s, max(_MOST_CHUNK_SAMPLES / len(template.channels) / template.sampling_rate_hz, levels.margin_s)
+        chunk_s, max(_MOST_CHUNK_SAMPLES / len(template.channels) / template.sampling_rate_hz, 3 * levels.margin_s)
     )
     size = max(1, round(chunk_s / averages.sta_s))
     last: Arrival | None = None
-    for at in range(first, end, size):
-        count, is_last = min(size, end - at), at + size >= end
-        window = levels.window(at * STEPS_IN_STA, count * STEPS_IN_STA)
+
+    def measure(at: int) -> tuple[int, Window, Window, Recording, Array]:
+        steps = at * STEPS_IN_STA, min(size, end - at) * STEPS_IN_STA
+        window = levels.window(*steps)
         wide = window.padded(levels.margin_s + reducer.lag_s + 30 * averages.sta_s)
         recording = _read(source, wide)
+        return at, window, wide, recording, levels.compute(recording, *steps, no_progress)
 
-        def report(fraction: float, at: int = at, count: int = count) -> None:
-            progress((at + fraction * count - first) / (end - first))
+    progress(0.0)
+    for at, window, wide, recording, values in in_threads(measure, range(first, end, size)):
+        is_last, fraction = at + size >= end, min((at + size - first) / (end - first), 1)
+        progress(fraction)
 
         @cache
         def components(wide: Window = wide) -> Components | None:
             return source.read_components(wide.overlap(source.span) or source.span)
 
-        triggers = watcher.feed(
-            levels.compute(recording, at * STEPS_IN_STA, count * STEPS_IN_STA, report), window.start_s
-        )
+        triggers = watcher.feed(values, window.start_s)
         triggers += watcher.finish(window.end_s) if is_last else []
         arrivals = []
         for trigger in reducer.feed(triggers, math.inf if is_last else window.end_s):
-            report(1.0)
+            progress(fraction)
             beam = levels.beams[trigger.beam]
             needed = needed_window(template, trigger, beam, recipe)
             near, motion = (
@@ -125,8 +128,7 @@ def trace_detector(
     history: list[tuple[Array, Array]] = []
     values = levels.compute(recording, first * STEPS_IN_STA, (end - first) * STEPS_IN_STA, progress)
     StaLta(averages, np.array([levels.beams[0].threshold])).feed(values[:1], first * averages.sta_s, history)
-    sta = np.concatenate([block[0] for block, _ in history])
-    lta = np.repeat([lta[0] for _, lta in history], STEPS_IN_STA)
+    sta, lta = (each[0] for each in history[0])
     rows = levels.rows_of(levels.beams[0])
     waveform = form_beam(bandpass(recording.take(rows), beam.band), beam.slowness, Stack(), span)
     return DetectorTrace(beam, waveform, first * averages.sta_s + levels.step_s * (1 + np.arange(len(sta))), sta, lta)

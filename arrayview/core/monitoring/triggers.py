@@ -1,11 +1,11 @@
 """STA/LTA on many beams (equations 9.8 to 9.10), and the reduction of their triggers to detections."""
 
-from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from arrayview.core.monitoring.recipe import Averages
+from arrayview.core.speed import compiled
 from arrayview.core.types import Array
 
 #: The STA is taken this many times in each of its lengths; the LTA once.
@@ -30,77 +30,102 @@ class Trigger:
     rise: float
 
 
+#: What is kept for each beam: its LTA, the steps that this has seen and missed, and of a trigger that is on, its start,
+#: its highest ratio and the ratio just before it.
+_AT_FIRST = (0.0, 0.0, 0.0, np.nan, 0.0, 1.0)
+
+
 class StaLta:
     """Takes beam levels in order of time, in any portions, and keeps what it needs between them."""
 
     def __init__(self, averages: Averages, thresholds: Array) -> None:
-        self._averages, self._thresholds = averages, thresholds
-        count = len(thresholds)
-        self._tail = np.full((count, STEPS_IN_STA - 1), np.nan, dtype=np.float32)
-        delay = round(averages.lta_delay_s / averages.sta_s)
-        self._delayed = deque([np.full(count, np.nan)] * delay)
-        self._lta, self._seen, self._missed = np.zeros(count), np.zeros(count), np.zeros(count)
-        self._since_s, self._peak, self._before = np.full(count, np.nan), np.zeros(count), np.ones(count)
-        self._recent = deque([np.zeros(count)] * _RECENT, maxlen=_RECENT)
+        self._averages, self._thresholds = averages, np.array(thresholds, dtype=float)
+        self._delay = round(averages.lta_delay_s / averages.sta_s)
+        kept = STEPS_IN_STA * (max(self._delay, _RECENT) + 1)
+        self._tail = np.full((len(thresholds), kept), np.nan, dtype=np.float32)
+        self._states = np.tile(_AT_FIRST, (len(thresholds), 1))
 
     def feed(self, levels: Array, start_s: float, history: list[tuple[Array, Array]] | None = None) -> list[Trigger]:
-        """Returns the triggers that have ended. `history` collects each STA length's STA and LTA."""
-        steps = levels.shape[1]
-        joined = np.concatenate([self._tail, levels], axis=1)
-        self._tail = joined[:, steps:]
-        sta = sum(joined[:, lag : lag + steps] for lag in range(STEPS_IN_STA)) / np.float32(STEPS_IN_STA)
-        blocks = np.asarray(sta).reshape(len(levels), -1, STEPS_IN_STA).transpose(1, 0, 2)
-        ended: list[Trigger] = []
-        for number, (block, highest) in enumerate(zip(blocks, np.fmax.reduce(blocks, axis=2), strict=True)):
-            lta = np.where((self._seen >= _WARM_UP) & (self._lta > 0), self._lta, np.nan)
-            if history is not None:
-                history.append((block, lta))
-            self._watch(block, highest / lta, start_s + number * self._averages.sta_s, ended)
-            self._update(block[:, -1])
-        return ended
+        """Returns the triggers that have ended. `history` collects the STA and LTA, as beams by steps."""
+        averages, kept = self._averages, self._tail.shape[1]
+        sta = np.concatenate([self._tail, levels], axis=1)
+        self._tail = sta[:, -kept:].copy()
+        lta = np.empty((len(levels), levels.shape[1] // STEPS_IN_STA), dtype=np.float32)
+        times_s = float(start_s), float(averages.sta_s), float(averages.hold_s)
+        ended = _watch(sta, lta, self._states, self._thresholds, *times_s, self._delay, 2.0**-averages.lta_exponent)
+        if history is not None:
+            history.append((sta[:, kept:], np.repeat(lta, STEPS_IN_STA, axis=1)))
+        return [_trigger(*each) for each in ended]
 
     def finish(self, end_s: float) -> list[Trigger]:
-        return [self._end(int(beam), end_s) for beam in np.flatnonzero(~np.isnan(self._since_s))]
+        states = enumerate(self._states[:, 3:].tolist())
+        return [
+            _trigger(beam, on_s, end_s, peak, before) for beam, (on_s, peak, before) in states if not np.isnan(on_s)
+        ]
 
-    def _watch(self, block: Array, ratio: Array, time_s: float, ended: list[Trigger]) -> None:
-        above, was_on = ratio > self._thresholds, ~np.isnan(self._since_s)
-        if not (above.any() or was_on.any()):
-            return
-        step_s = self._averages.sta_s / STEPS_IN_STA
-        for beam in np.flatnonzero(above & ~was_on):
-            first = int(np.argmax(block[beam] > self._thresholds[beam] * self._lta[beam]))
-            self._since_s[beam], self._peak[beam] = time_s + (first + 1) * step_s, 0
-            self._before[beam] = max(
-                sum(sta[beam] for sta in list(self._recent)[:-1]) / (_RECENT - 1) / self._lta[beam], 1
-            )
-        self._peak = np.where(above, np.fmax(self._peak, ratio), self._peak)
-        expired = above & (time_s - self._since_s > self._averages.hold_s - step_s / 2)
-        # A long signal becomes the new background, or it would hide every later phase.
-        self._lta[expired] = np.fmax.reduce(block[expired], axis=1) / np.sqrt(self._thresholds[expired])
-        ended += [self._end(int(beam), time_s) for beam in np.flatnonzero(expired | (was_on & ~above))]
 
-    def _end(self, beam: int, time_s: float) -> Trigger:
-        since_s, self._since_s[beam] = float(self._since_s[beam]), np.nan
-        return Trigger(
-            beam,
-            round(since_s, 4),
-            round(time_s, 4),
-            float(self._peak[beam]),
-            float(self._peak[beam] / self._before[beam]),
-        )
+def _trigger(beam: int, since_s: float, end_s: float, peak: float, before: float) -> Trigger:
+    return Trigger(beam, round(since_s, 4), round(end_s, 4), peak, peak / before)
 
-    def _update(self, sta: Array) -> None:
-        self._delayed.append(sta)
-        self._recent.append(np.nan_to_num(sta))
-        delayed = self._delayed.popleft()
-        self._missed = np.where(np.isnan(sta), self._missed + 1, 0)
-        self._seen[self._missed > _FORGET_AFTER] = 0
-        moves = np.isnan(self._since_s) & ~np.isnan(delayed)
-        self._seen += moves
-        # A plain mean until there is enough history; and a quicker fall, to recover from a large signal.
-        weight = 2**-self._averages.lta_exponent * np.where(delayed < self._lta / 3, 3, 1)
-        weight = np.maximum(weight, 1 / np.maximum(self._seen, 1))
-        self._lta = np.where(moves, self._lta + weight * (delayed - self._lta), self._lta)
+
+@compiled
+def _watch(
+    levels: Array,
+    ltas: Array,
+    states: Array,
+    thresholds: Array,
+    start_s: float,
+    sta_s: float,
+    hold_s: float,
+    delay: int,
+    weight: float,
+) -> list[tuple[int, float, float, float, float]]:
+    """Turns `levels` into the STA, fills `ltas` and moves `states` on."""
+    ended = []
+    step_s, steps = sta_s / STEPS_IN_STA, levels.shape[1]
+    kept = steps - STEPS_IN_STA * ltas.shape[1]
+    for beam in range(len(levels)):
+        level, sta = levels[beam].copy(), levels[beam]
+        for i in range(steps - STEPS_IN_STA + 1):
+            total = np.float32(0)
+            for lag in range(STEPS_IN_STA):
+                total += level[i + lag]
+            sta[i + STEPS_IN_STA - 1] = total / np.float32(STEPS_IN_STA)
+        lta, seen, missed, since_s, peak, before = states[beam]
+        threshold = thresholds[beam]
+        for number in range(ltas.shape[1]):
+            at, time_s = kept + STEPS_IN_STA * number, start_s + number * sta_s
+            highest, is_ready = np.float32(0), seen >= _WARM_UP and lta > 0
+            for lag in range(STEPS_IN_STA):
+                highest = sta[at + lag] if sta[at + lag] > highest else highest
+            ltas[beam, number] = lta if is_ready else np.nan
+            is_above = is_ready and highest > threshold * lta
+            if is_above and np.isnan(since_s):
+                first, recent = 0, 0.0
+                while not sta[at + first] > threshold * lta:
+                    first += 1
+                for back in range(1, _RECENT):
+                    recent += sta[at - 1 - STEPS_IN_STA * back] if sta[at - 1 - STEPS_IN_STA * back] > 0 else 0
+                since_s, peak, before = time_s + (first + 1) * step_s, 0.0, max(recent / (_RECENT - 1) / lta, 1.0)
+            if is_above:
+                peak = max(peak, highest / lta)
+                if time_s - since_s > hold_s - step_s / 2:
+                    # A long signal becomes the new background, or it would hide every later phase.
+                    lta, is_above = highest / np.sqrt(threshold), False
+            if not is_above and not np.isnan(since_s):
+                ended.append((beam, since_s, time_s, peak, before))
+                since_s = np.nan
+            last = at + STEPS_IN_STA - 1
+            missed = missed + 1 if np.isnan(sta[last]) else 0.0
+            seen = 0.0 if missed > _FORGET_AFTER else seen
+            delayed = sta[last - STEPS_IN_STA * delay]
+            if np.isnan(since_s) and not np.isnan(delayed):
+                seen += 1
+                # A plain mean until there is enough history; and a quicker fall, to recover from a large signal.
+                lta += max(3 * weight if 3 * delayed < lta else weight, 1 / seen) * (delayed - lta)
+        for index, value in enumerate((lta, seen, missed, since_s, peak, before)):
+            states[beam, index] = value
+    return ended
 
 
 class Reducer:

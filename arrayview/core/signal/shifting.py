@@ -5,6 +5,7 @@ Values in a gap, or beyond the ends, are NaN.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,6 +17,7 @@ from arrayview.core.types import Array
 HALF_WIDTH = 12
 _TAPS = np.arange(1 - HALF_WIDTH, HALF_WIDTH + 1)
 _PHASES = 4096
+_BLOCK = 16
 
 
 def _kernel_table() -> Array:
@@ -47,14 +49,17 @@ def padded_slice(row: Array, first: int, count: int) -> Array:
 
 
 def _support(row: Array, first: int, count: int) -> Array:
-    """The samples that the kernel needs for `count` values, with each run of data held a little into
-    the gaps beside it, so that a gap does not grow by the kernel's width."""
-    support = padded_slice(row, first + 1 - HALF_WIDTH, count + 2 * HALF_WIDTH - 1)
+    """The samples that the kernel needs for `count` values."""
+    return _bridged(padded_slice(row, first + 1 - HALF_WIDTH, count + 2 * HALF_WIDTH - 1))
+
+
+def _bridged(support: Array) -> Array:
+    """With straight lines through the gaps, so that a gap does not grow by the kernel's width."""
     missing = np.isnan(support)
     if not missing.any() or missing.all():
         return support
     known = np.flatnonzero(~missing)
-    return np.interp(np.arange(len(support)), known, support[known]).astype(row.dtype)
+    return np.interp(np.arange(len(support)), known, support[known]).astype(support.dtype)
 
 
 def shifted(row: Array, position: float, count: int) -> Array:
@@ -87,18 +92,45 @@ def aligned(recording: Recording, window: Window, delays_s: Array) -> Array:
     return shifted_rows(recording.samples, positions, recording.sample_count(window.length_s))
 
 
-def oversampled(row: Array, first: int, count: int, factor: int) -> Array:
-    """A trace at `factor` fractions of a sample: element [k, i] lies at `first + i + k / factor`.
+def fraction_kernels(factor: int) -> Array:
+    """A row for each fraction of a sample, from 0 on."""
+    return _KERNELS[_split(np.arange(factor) / factor)[1]]
 
-    Each row is contiguous, so a delayed copy of the trace is a plain slice.
+
+@lru_cache(maxsize=16)
+def _block_kernels(factor: int) -> Array:
+    """For each fraction but 0, the matrix that takes a block's support to its shifted samples."""
+    matrices = np.zeros((factor - 1, _BLOCK + len(_TAPS) - 1, _BLOCK), dtype=np.float32)
+    for at in range(_BLOCK):
+        matrices[:, at : at + len(_TAPS), at] = fraction_kernels(factor)[1:]
+    return matrices
+
+
+def oversampled(rows: Array, first: int, count: int, factor: int) -> Array:
+    """Traces at `factor` fractions of a sample: element [..., k, i] lies at `first + i + k / factor`.
+
+    Time runs along the last axis, so a delayed copy of a trace is a plain slice.
     """
-    taps = np.ascontiguousarray(sliding_window_view(_support(row, first, count), count))
-    values = _KERNELS[_split(np.arange(factor) / factor)[1]] @ taps
-    missing = np.isnan(padded_slice(row, first, count + 1))
-    if missing.any():
-        values[0, missing[:-1]] = np.nan
-        values[1:, missing[:-1] | missing[1:]] = np.nan
-    return values
+    blocks = math.ceil(count / _BLOCK)
+    support = padded_slice(rows, first + 1 - HALF_WIDTH, blocks * _BLOCK + 2 * HALF_WIDTH - 1)
+    values = np.empty((*rows.shape[:-1], factor, blocks * _BLOCK), dtype=np.float32)
+    values[..., 0, :] = support[..., HALF_WIDTH - 1 : -HALF_WIDTH]
+    if factor > 1:
+        missing = np.isnan(support)
+        if has_gaps := missing.any():
+            support = np.apply_along_axis(_bridged, -1, support)
+        taps = sliding_window_view(support, _BLOCK + len(_TAPS) - 1, axis=-1)[..., None, ::_BLOCK, :]
+        in_blocks = values.reshape(*values.shape[:-1], blocks, _BLOCK)[..., 1:, :, :]
+        np.matmul(np.ascontiguousarray(taps), _block_kernels(factor), out=in_blocks)
+        if has_gaps:
+            beside = missing[..., HALF_WIDTH - 1 : -HALF_WIDTH] | missing[..., HALF_WIDTH : 1 - HALF_WIDTH]
+            np.copyto(values[..., 1:, :], np.nan, where=beside[..., None, :])
+    return values[..., :count]
+
+
+def whole_blocks(count: int) -> int:
+    """The next count for which `oversampled` gives one contiguous array."""
+    return math.ceil(count / _BLOCK) * _BLOCK
 
 
 def interpolated(row: Array, positions: Array) -> Array:

@@ -108,7 +108,9 @@ class LocationPanel(Panel):
         def residual(title: str, field: str, switch: str, what: str) -> Column:
             return Column(
                 title,
-                lambda arrival: number_text(getattr(location.residuals[arrival.id], field), "+z.1f") if location else "",
+                lambda arrival: (
+                    number_text(getattr(location.residuals[arrival.id], field), "+z.1f") if location else ""
+                ),
                 f"Observed minus predicted. Untick it to leave the {what} out of the location.",
                 numeric=False,
                 checked=lambda arrival: getattr(arrival, switch),

@@ -109,7 +109,7 @@ def test_the_lta_follows_equation_9_9_delayed_and_is_held_during_a_detection():
     def run(levels):
         history = []
         triggers = StaLta(Averages(), np.array([4.0])).feed(np.repeat(levels, STEPS_IN_STA)[None], 0, history)
-        return triggers, np.array([lta[0] for _, lta in history])
+        return triggers, history[0][1][0, ::STEPS_IN_STA]
 
     _, lta = run(np.r_[np.ones(200), np.full(100, 2.0)])
     assert lta[205] == 1 and lta[206] > 1

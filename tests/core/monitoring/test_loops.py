@@ -1,0 +1,27 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from arrayview.core.monitoring.loops import CausalFilter, step_means, tame
+from arrayview.core.signal.filters import bandpass
+from arrayview.core.spans import Band
+from tests.support import recording_of, spiral
+
+
+@given(st.integers(1, 40), st.integers(1, 9000), st.integers(1, 5), st.integers(0, 99))
+def test_the_compiled_filter_is_the_ordinary_one(sites, count, order, seed):
+    random = np.random.default_rng(seed)
+    samples = (1000 + random.standard_normal((sites, count))).astype(np.float32)
+    for at in random.integers(0, count, seed % 4):
+        samples[random.integers(sites), at : at + random.integers(1, 300)] = np.nan
+    band = Band(2, 5, zero_phase=False, order=order)
+    expected = bandpass(recording_of(spiral(sites), samples), band).samples
+    assert np.abs(CausalFilter(samples, 40.0)(band) - np.nan_to_num(expected)).max() < 2e-3
+
+
+@given(st.integers(3, 37), st.integers(0, 99))
+def test_rows_louder_than_the_median_are_turned_down_to_a_multiple_of_it(count, seed):
+    sizes = np.random.default_rng(seed).permutation(count).astype(np.float32) + 1
+    rows, edges = np.outer(sizes, np.tile(np.float32([1, -1]), 100)), np.arange(0, 201, 8)
+    tame(rows, edges, step_means(rows, edges), 3, 1.25)
+    assert np.allclose(np.abs(rows), np.minimum(sizes, 1.25 * ((count + 1) // 2))[:, None])
