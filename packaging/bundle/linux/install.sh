@@ -28,7 +28,7 @@ case ${1:-} in
     else
         printf '%s\n' "$link is another installation's, and has been left as it is."
     fi
-    outcome="ArrayView is in the applications menu and opens .avproj files. Keep this folder where it is."
+    outcome="ArrayView is in the applications menu. Keep this folder where it is."
     ;;
 --uninstall)
     rm -f "$entry" "$data/mime/packages/arrayview.xml" "$icons/apps/arrayview.svg" \
@@ -42,7 +42,7 @@ case ${1:-} in
     ;;
 esac
 
-update-mime-database "$data/mime" 2>/dev/null || echo "The file types could not be updated. Is shared-mime-info installed?"
-update-desktop-database "$data/applications" 2>/dev/null || true
+update-mime-database "$data/mime" 2>/dev/null && update-desktop-database "$data/applications" 2>/dev/null ||
+    echo "The file types could not be updated. Install shared-mime-info and desktop-file-utils, and run this again."
 touch -c "$data/icons/hicolor"
 echo "$outcome"
