@@ -1,1 +1,1 @@
-"""Array layouts and their response."""
+"""Array layouts, their response and their gain."""

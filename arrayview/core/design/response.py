@@ -12,7 +12,7 @@ from arrayview.core.geometry import Geometry
 from arrayview.core.slowness import Slowness
 from arrayview.core.types import Array, Progress, frozen, no_progress
 
-_AZIMUTHS_DEG = np.arange(0.0, 180.0, 5.0)
+AZIMUTHS_DEG = np.arange(0.0, 180.0, 5.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +69,9 @@ def compute_response(
         low_hz,
         high_hz,
         narrowest_s_per_km=float(widths[narrowest]) if np.isfinite(widths[narrowest]) else None,
-        narrowest_azimuth_deg=float(_AZIMUTHS_DEG[narrowest]) if np.isfinite(widths[narrowest]) else None,
+        narrowest_azimuth_deg=float(AZIMUTHS_DEG[narrowest]) if np.isfinite(widths[narrowest]) else None,
         widest_s_per_km=float(widths[widest]) if np.isfinite(widths[widest]) else None,
-        widest_azimuth_deg=float(_AZIMUTHS_DEG[widest]),
+        widest_azimuth_deg=float(AZIMUTHS_DEG[widest]),
         side_lobe=side_lobe,
         side_lobe_power=side_lobe_power,
     )
@@ -79,7 +79,7 @@ def compute_response(
 
 def half_power_widths(geometry: Geometry, frequencies_hz: Array) -> Array:
     """By azimuth, found on the response itself and so independent of the grid."""
-    angles = np.radians(_AZIMUTHS_DEG)
+    angles = np.radians(AZIMUTHS_DEG)
     along_km = np.outer(np.sin(angles), geometry.east_km) + np.outer(np.cos(angles), geometry.north_km)
 
     def above_half(s_per_km: Array) -> Array:

@@ -45,7 +45,7 @@ class Ground:
     gain_spread: float = 0.0
 
 
-class _Field:
+class Field:
     """Spectra at all sites, to which plane waves are added."""
 
     def __init__(self, geometry: Geometry, span: Window, rate_hz: float, random: np.random.Generator) -> None:
@@ -85,7 +85,7 @@ def synthesize(
 ) -> Recording:
     """A recording of network SY, which FDSN keeps for synthetics, in nm/s."""
     random = np.random.default_rng(seed)
-    field = _Field(geometry, span, sampling_rate_hz, random)
+    field = Field(geometry, span, sampling_rate_hz, random)
     statics_s = random.normal(0, ground.statics_s, len(geometry))
     local = np.zeros((len(geometry), field.size))
     for wave in waves:
@@ -93,9 +93,7 @@ def synthesize(
         first = max(0, round((wave.time_s - span.start_s - 5 - geometry.aperture_km) * sampling_rate_hz))
         lasting_s = 10 + 2 * geometry.aperture_km + 8 * wave.coda_s + 10 / wave.frequency_hz
         if first < field.size:
-            part = _Field(
-                geometry, Window(span.start_s + first / sampling_rate_hz, lasting_s), sampling_rate_hz, random
-            )
+            part = Field(geometry, Window(span.start_s + first / sampling_rate_hz, lasting_s), sampling_rate_hz, random)
             own = np.zeros((len(geometry), part.size))
             _add_wave(part, wave, statics_s, own)
             local[:, first : first + part.size] += (own + np.fft.irfft(part.spectra, part.size))[
@@ -108,7 +106,7 @@ def synthesize(
     return Recording(samples, span.start_s, sampling_rate_hz, channels, geometry, "nm/s")
 
 
-def _add_wave(field: _Field, wave: Wave, statics_s: Array, local: Array) -> None:
+def _add_wave(field: Field, wave: Wave, statics_s: Array, local: Array) -> None:
     since_s = np.maximum(field.times_s - (wave.time_s - field.span.start_s), 0)
     cycles = since_s * wave.frequency_hz
     pulse = cycles**2 * np.exp(-2.2 * cycles) * np.sin(2 * np.pi * cycles)
@@ -131,7 +129,7 @@ def _add_wave(field: _Field, wave: Wave, statics_s: Array, local: Array) -> None
     local += 0.4 * np.pad(envelope, (crossing, 0))[: field.size] * field.coloured(shape, len(local))
 
 
-def _add_noise(field: _Field, ground: Ground, local: Array) -> None:
+def _add_noise(field: Field, ground: Ground, local: Array) -> None:
     if ground.noise:
         falling = field.frequencies_hz / (0.3 + field.frequencies_hz) ** 2
         local += ground.noise * field.coloured(falling, len(local))

@@ -1,0 +1,135 @@
+"""A layout in the making: sites on a local grid, which may be pinned to a place on Earth."""
+
+import itertools
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Self
+
+from arrayview.core.design.families import FAMILIES, PARAMETERS
+from arrayview.core.errors import InputError
+from arrayview.core.geometry import Geometry, Place, Site
+
+MAX_SITES, MAX_OFFSET_KM = 1000, 2000.0
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A planned site."""
+
+    code: str
+    east_km: float
+    north_km: float
+    elevation_km: float | None = None
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"[\w-]{1,24}", self.code):
+            raise InputError(f"A site's code is 1 to 24 letters, digits or hyphens, not '{self.code}'.")
+        if not math.hypot(self.east_km, self.north_km) <= MAX_OFFSET_KM:
+            raise InputError(f"{self.code} must lie within {MAX_OFFSET_KM:g} km of the layout's centre.")
+        if not abs(self.elevation_km or 0) <= 12:
+            raise InputError(f"{self.code} must lie within 12 km of sea level.")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`centre` is where the grid's origin lies. `family` and `parameters` say what the layout started from."""
+
+    name: str
+    spots: tuple[Spot, ...]
+    centre: Place | None = None
+    family: str = ""
+    parameters: tuple[tuple[str, float], ...] = ()
+
+    def __post_init__(self) -> None:
+        if not 2 <= len(self.spots) <= MAX_SITES:
+            raise InputError(f"A layout has 2 to {MAX_SITES} sites, not {len(self.spots)}.")
+        code, count = Counter(spot.code for spot in self.spots).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"There is a site {code} already.")
+        if len({(spot.east_km, spot.north_km) for spot in self.spots}) < 2:
+            raise InputError("A layout needs sites at two places or more.")
+        if self.centre and not (abs(self.centre.latitude) <= 90 and abs(self.centre.longitude) <= 360):
+            raise InputError("A latitude lies within ±90°, and a longitude within ±360°.")
+
+    @classmethod
+    def of_family(cls, name: str, parameters: Mapping[str, float] | None = None, centre: Place | None = None) -> Self:
+        if name not in FAMILIES:
+            raise InputError(f"There is no layout '{name}'. Choose from {', '.join(FAMILIES)}.")
+        family = FAMILIES[name]
+        if unknown := [key for key in parameters or {} if key not in family.defaults]:
+            raise InputError(f"The layout '{name}' has no '{unknown[0]}'. It has {', '.join(family.defaults)}.")
+        values = {k: PARAMETERS[k].checked(k, v) for k, v in {**family.defaults, **(parameters or {})}.items()}
+        spots = tuple(
+            Spot(site.code, *(round(km, 6) + 0.0 for km in site.offset_km))
+            for site in family.build(*values.values())
+            if site.offset_km
+        )
+        return cls(family.title, spots, centre, name, tuple(values.items()))
+
+    @classmethod
+    def of_geometry(cls, name: str, geometry: Geometry) -> Self:
+        spots: dict[str, Spot] = {}
+        for site, (east_km, north_km, _) in zip(geometry.sites, geometry.offsets_km.tolist(), strict=True):
+            stem = re.sub(r"[^\w-]", "-", site.code)[:20] or "S"
+            code = next(c for n in itertools.count(1) if (c := stem if n == 1 else f"{stem}-{n}") not in spots)
+            spots[code] = Spot(code, round(east_km, 6), round(north_km, 6), site.elevation_km)
+        return cls(name, tuple(spots.values()), geometry.reference)
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        """On the local grid, about the centroid."""
+        return Geometry.of([Site(s.code, None, (s.east_km, s.north_km), s.elevation_km) for s in self.spots])
+
+    def places(self) -> list[Place]:
+        if self.centre is None:
+            raise InputError("The layout has no place on Earth yet. Give its centre a latitude and longitude.")
+        return [
+            self.centre.moved(math.degrees(math.atan2(s.east_km, s.north_km)), math.hypot(s.east_km, s.north_km))
+            for s in self.spots
+        ]
+
+    def on_earth(self) -> Geometry:
+        """With latitudes and longitudes, if the layout has a centre."""
+        if self.centre is None:
+            return self.geometry
+        return Geometry.of(
+            [Site(s.code, place, None, s.elevation_km) for s, place in zip(self.spots, self.places(), strict=True)]
+        )
+
+    def spot(self, code: str) -> Spot | None:
+        return next((spot for spot in self.spots if spot.code == code), None)
+
+    def with_spot(self, code: str, spot: Spot | None) -> Self:
+        """With the site of this code replaced, added if there is none, or removed by None."""
+        spots = [spot if old.code == code else old for old in self.spots] + [spot] * (self.spot(code) is None)
+        return replace(self, name=self.name.removesuffix(", edited") + ", edited", spots=tuple(filter(None, spots)))
+
+    def free_code(self) -> str:
+        return next(code for number in itertools.count(1) if self.spot(code := f"N{number}") is None)
+
+    def to_text(self) -> str:
+        centre = self.centre and (self.centre.latitude, self.centre.longitude)
+        spots = [(s.code, s.east_km, s.north_km, s.elevation_km) for s in self.spots]
+        return json.dumps([self.name, spots, centre, self.family, self.parameters])
+
+
+@lru_cache(maxsize=16)
+def plan_from_text(text: str) -> Plan | None:
+    """None for what `Plan.to_text` did not write."""
+    try:
+        name, spots, centre, family, parameters = json.loads(text)
+        values = tuple((key, PARAMETERS[key].checked(key, value)) for key, value in parameters)
+        known = family in FAMILIES and list(dict(values)) == list(FAMILIES[family].defaults)
+        return Plan(
+            str(name),
+            tuple(Spot(*spot) for spot in spots),
+            Place(*centre) if centre else None,
+            *((family, values) if known else ("", ())),
+        )
+    except (ValueError, TypeError, KeyError):
+        return None

@@ -1,0 +1,197 @@
+"""The wave lab: a few plane waves on any layout, quick enough to follow a slider."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core.design.parameters import Parameter
+from arrayview.core.earth.phases import Phase
+from arrayview.core.earth.tables import curve
+from arrayview.core.errors import InputError
+from arrayview.core.geometry import Geometry
+from arrayview.core.recording import Channel, Recording
+from arrayview.core.slowness import Slowness
+from arrayview.core.spans import Band, Window
+from arrayview.core.synthetics.wavefield import Field, Ground, Wave, synthesize
+from arrayview.core.types import Array, Progress, frozen, no_progress
+
+#: When the first wave reaches the reference point: noon on 1 January 2025.
+ONSET_S = 1_735_732_800.0
+#: The first wave's largest swing, in nm/s.
+AMPLITUDE = 100.0
+SOURCE_DEPTH_KM = 5.0
+_NOISE_S_PER_KM, _NOISE_WAVES = 0.33, 24
+_MOST_SAMPLES = 4e7
+
+
+def _direction(title: str, which: str) -> Parameter:
+    return Parameter(title, (0, 360), "°", f"Where the {which} wave comes from, clockwise from north")
+
+
+def _slowness(title: str, which: str) -> Parameter:
+    return Parameter(title, (0, 5), "s/km", f"The {which} wave's delay for each km; 0 is from below", usual=(0, 0.4))
+
+
+SETTINGS = {
+    "backazimuth_deg": _direction("Backazimuth", "first"),
+    "slowness_s_per_km": _slowness("Slowness", "first"),
+    "frequency_hz": Parameter(
+        "Frequency", (0.05, 40), "Hz", "The waves' dominant frequency", usual=(0.5, 10), logarithmic=True
+    ),
+    "cycles": Parameter("Pulse length", (1, 40), "cycles", "A longer pulse has a narrower spectrum", usual=(1, 20)),
+    "snr": Parameter(
+        "SNR", (0.05, 1e4), "", "The wave's largest swing over the rms noise", usual=(0.3, 100), logarithmic=True
+    ),
+    "coherent_noise_percent": Parameter(
+        "Coherent noise",
+        (0, 100),
+        "%",
+        "The share of the noise's power that crosses the array from all sides at 3 km/s",
+    ),
+    "statics_ms": Parameter(
+        "Statics", (0, 5000), "ms", "The standard deviation of the delays under the sites", usual=(0, 300)
+    ),
+    "second_amplitude": Parameter(
+        "Amplitude", (0, 10), "×", "The second wave against the first; 0 is none", usual=(0, 2)
+    ),
+    "second_backazimuth_deg": _direction("Backazimuth", "second"),
+    "second_slowness_s_per_km": _slowness("Slowness", "second"),
+    "second_delay_s": Parameter("Delay", (0, 50), "s", "How long after the first the second arrives", usual=(0, 15)),
+    "local_velocity_km_per_s": Parameter("Local velocity", (0, 15), "km/s", "With 0, heights cause no delay"),
+    "distance_km": Parameter("Distance", (0, 1500), "km", "With more than 0, an event's Pn, Sn and Lg"),
+    "seed": Parameter("Seed", (0, 1e9), "", "Each number gives other noise and statics", whole=True),
+}
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """The fields are those of `SETTINGS`."""
+
+    backazimuth_deg: float = 60.0
+    slowness_s_per_km: float = 0.2
+    frequency_hz: float = 3.0
+    cycles: float = 2.0
+    snr: float = 10.0
+    coherent_noise_percent: float = 0.0
+    statics_ms: float = 0.0
+    second_amplitude: float = 0.0
+    second_backazimuth_deg: float = 200.0
+    second_slowness_s_per_km: float = 0.28
+    second_delay_s: float = 0.0
+    local_velocity_km_per_s: float = 0.0
+    distance_km: float = 0.0
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        for name, parameter in SETTINGS.items():
+            object.__setattr__(self, name, parameter.checked(name, getattr(self, name)))
+        if 0 < self.distance_km < 200:
+            raise InputError("An event's distance_km must be 200 or more, where Pn comes first.")
+        if 0 < self.local_velocity_km_per_s < 0.1:
+            raise InputError("local_velocity_km_per_s must be 0, or 0.1 or more.")
+
+    @property
+    def band(self) -> Band:
+        return Band(float(f"{self.frequency_hz / 2:.2g}"), float(f"{self.frequency_hz * 2:.2g}"))
+
+    @property
+    def window(self) -> Window:
+        """Around the first pulse."""
+        period_s = 1 / self.frequency_hz
+        return Window(ONSET_S - period_s, float(f"{(1.5 * self.cycles + 2) * period_s:.2g}"))
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A recording with its truth: the waves at the reference point, and each site's own delay."""
+
+    recording: Recording
+    truth: tuple[Phase, ...]
+    statics_s: Array
+
+
+def run_experiment(geometry: Geometry, experiment: Experiment, progress: Progress = no_progress) -> Trial:
+    """Noise and statics depend on the seed alone, so they stand still while a wave is changed."""
+    e = experiment
+    rate_hz = next(rate for rate in (10.0, 40.0, 100.0, 250.0) if rate >= (25 if rate == 10 else 6) * e.frequency_hz)
+    if e.distance_km:
+        return _regional_event(geometry, e, rate_hz)
+    waves = [("Wave 1", ONSET_S, e.backazimuth_deg, e.slowness_s_per_km, 1.0)]
+    if e.second_amplitude:
+        time_s = ONSET_S + e.second_delay_s
+        waves += [("Wave 2", time_s, e.second_backazimuth_deg, e.second_slowness_s_per_km, e.second_amplitude)]
+    moveout_s = geometry.radius_km * max(0.4, *(wave[3] for wave in waves))
+    lead_s = 10 * math.ceil(moveout_s / 10) + (1200 if rate_hz == 10 else 70)
+    span = Window(ONSET_S - lead_s, 2 * lead_s)
+    if span.length_s * rate_hz * len(geometry) > _MOST_SAMPLES:
+        raise InputError("The lab cannot record so high a frequency on so large an array. Lower the frequency.")
+    field = Field(geometry, span, rate_hz, np.random.default_rng(e.seed))
+    statics_s = field.random.standard_normal(len(geometry)) * e.statics_ms / 1000
+    statics_s -= statics_s.mean()
+    shape, noise, coherent = field.around(e.frequency_hz, 1.2), AMPLITUDE / e.snr, e.coherent_noise_percent / 100
+    local = noise * math.sqrt(1 - coherent) * field.coloured(shape, len(geometry))
+    for index in range(_NOISE_WAVES if coherent else 0):
+        progress(index / _NOISE_WAVES)
+        trace = noise * math.sqrt(coherent / _NOISE_WAVES) * field.coloured(shape)[0]
+        field.add_plane(trace, 360 * (index + field.random.random()) / _NOISE_WAVES, _NOISE_S_PER_KM, 0.0)
+    for _, time_s, backazimuth_deg, s_per_km, size in waves:
+        pulse = _pulse((field.times_s - (time_s - span.start_s)) * e.frequency_hz, e.cycles)
+        velocity = e.local_velocity_km_per_s
+        climb_s_per_km = math.sqrt(max(velocity**-2 - s_per_km**2, 0)) if velocity else 0.0
+        late_s = statics_s + climb_s_per_km * geometry.up_km
+        field.add_plane(AMPLITUDE * size * pulse, backazimuth_deg, s_per_km, late_s)
+    samples = (np.fft.irfft(field.spectra, field.size) + local)[:, : round(span.length_s * rate_hz)]
+    channels = tuple(Channel(f"SY.{code}..SHZ") for code in geometry.codes)
+    return Trial(
+        Recording(samples, span.start_s, rate_hz, channels, geometry, "nm/s"),
+        tuple(Phase(name, time_s, Slowness.from_polar(towards, size)) for name, time_s, towards, size, _ in waves),
+        frozen(statics_s),
+    )
+
+
+def _pulse(periods: Array, cycles: float) -> Array:
+    """A sine that starts at zero periods, swells, and has all but died away after so many cycles."""
+    share = np.maximum(periods, 0) / cycles
+    pulse = share**2 * np.exp(-6.5 * share) * np.sin(2 * np.pi * periods)
+    return pulse / np.abs(pulse).max()
+
+
+def largest_swing_s(experiment: Experiment) -> float:
+    """How long after its onset a wave has its highest peak."""
+    periods = np.linspace(0, experiment.cycles, round(500 * experiment.cycles))
+    return float(periods[np.argmax(_pulse(periods, experiment.cycles))]) / experiment.frequency_hz
+
+
+def _regional_event(geometry: Geometry, e: Experiment, rate_hz: float) -> Trial:
+    """Pn, Sn and Lg with their codas, after enough noise for a detector. A second wave is a burst before them."""
+    rays = {name: table.at(e.distance_km) for name in ("Pn", "Sn", "Lg") if (table := curve(name, SOURCE_DEPTH_KM))}
+    looks = {"Pn": (1.0, 1.0, 5, 0.22), "Sn": (1.3, 0.8, 3, 0.22), "Lg": (2.0, 0.65, 6, 0.3)}
+    waves = {
+        name: Wave(
+            ONSET_S + time_s - rays["Pn"][0],
+            e.backazimuth_deg,
+            s_per_km,
+            AMPLITUDE * size,
+            e.frequency_hz * pitch,
+            *coda,
+        )
+        for name, (time_s, s_per_km) in rays.items()
+        for size, pitch, *coda in [looks[name]]
+    }
+    if e.second_amplitude:
+        burst = e.second_backazimuth_deg, e.second_slowness_s_per_km, AMPLITUDE * e.second_amplitude
+        waves = {"Burst": Wave(ONSET_S - e.second_delay_s, *burst, 0.75 * e.frequency_hz), **waves}
+    noise, coherent = AMPLITUDE / e.snr, e.coherent_noise_percent / 100
+    ground = Ground(
+        noise * math.sqrt(1 - coherent), 3 * noise, 300, noise * math.sqrt(coherent), statics_s=e.statics_ms / 1000
+    )
+    span = Window.between(ONSET_S - 130, max(waves["Lg"].time_s + 50, ONSET_S + 150))
+    return Trial(
+        synthesize(geometry, span, rate_hz, list(waves.values()), ground, e.seed),
+        tuple(
+            Phase(n, w.time_s, Slowness.from_polar(w.backazimuth_deg, w.slowness_s_per_km)) for n, w in waves.items()
+        ),
+        # They are the first numbers that `synthesize` draws.
+        frozen(np.random.default_rng(e.seed).normal(0, ground.statics_s, len(geometry))),
+    )
