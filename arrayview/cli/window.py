@@ -1,14 +1,21 @@
 """Start the window from a command."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from arrayview.core.errors import InputError
 from arrayview.gui.preflight import require_display
 from arrayview.gui.request import OpenRequest
 
+if TYPE_CHECKING:
+    from arrayview.gui.window import MainWindow
 
-def show_window(arguments: argparse.Namespace, request: OpenRequest | None) -> int:
+
+def show_window(
+    arguments: argparse.Namespace, request: OpenRequest | None, start: Callable[["MainWindow"], object] | None = None
+) -> int:
     screenshot = Path(arguments.screenshot) if arguments.screenshot else None
     if screenshot and not screenshot.absolute().parent.is_dir():
         raise InputError(f"{screenshot}: cannot be written: there is no such folder.")
@@ -16,4 +23,4 @@ def show_window(arguments: argparse.Namespace, request: OpenRequest | None) -> i
     require_display(may_be_offscreen=screenshot is not None)
     from arrayview.gui.application import run
 
-    return run(request, screenshot=screenshot, size=arguments.size, theme=arguments.theme)
+    return run(request, screenshot=screenshot, size=arguments.size, theme=arguments.theme, start=start)

@@ -3,7 +3,7 @@
 import gc
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PyQt6.QtCore import QEventLoop, QObject, QSize, QTimer, QtMsgType, qInstallMessageHandler
@@ -65,7 +65,9 @@ def run(
     screenshot: Path | None = None,
     size: Sequence[int] | None = None,
     theme: str | None = None,
+    start: Callable[[MainWindow], object] | None = None,
 ) -> int:
+    """`start` is called once the window shows."""
     qInstallMessageHandler(_report_qt_message)
     application = QApplication(sys.argv[:1])
     prepare(application)
@@ -82,6 +84,8 @@ def run(
     if request:
         window.session.open(request)
     try:
+        if start:
+            start(window)
         return application.exec() if screenshot is None else _photograph(window, screenshot)
     finally:
         window.close()

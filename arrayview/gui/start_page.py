@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QIcon, QShowEvent
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QLabel, QLayout, QPushButton, QVBoxLayout
+from PyQt6.QtCore import QEvent, Qt
+from PyQt6.QtGui import QAction, QIcon, QShowEvent
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QLabel, QLayout, QPushButton, QScrollArea, QVBoxLayout
 
+from arrayview.gui.edits.lessons import lessons_done
 from arrayview.gui.model.preferences import recent_requests, request_title
 from arrayview.gui.panel import Actions
 from arrayview.gui.session import Session
@@ -20,40 +21,39 @@ def application_icon() -> QIcon:
     return QIcon(str(resource_path("icons", "arrayview.svg")))
 
 
-class StartPage(QFrame):
+class StartPage(QScrollArea):
+    """It scrolls, so that large type does not make the window outgrow the screen."""
+
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__()
-        self._session = session
-        self.setObjectName("sheet")
+        self._session, self._actions = session, actions
+        sheet = QFrame()
+        for widget in (self, sheet):
+            widget.setObjectName("sheet")
         logo, title = QLabel(), label("ArrayView")
         logo.setPixmap(application_icon().pixmap(72, 72))
         title.setStyleSheet("font-size: 26pt; font-weight: 600;")
         self.hint = label(style="muted")
-        start, self._recent = QVBoxLayout(), QVBoxLayout()
-        start.addWidget(label("Open", "readout"))
-        for name in ("file.open", "file.open_folder"):
-            start.addWidget(self._card(actions[name].text(), actions[name].statusTip(), actions[name].trigger))
-        start.addSpacing(14)
-        start.addWidget(label("Synthetic demos", "readout"))
-        for action in (action for name, action in actions.items() if name.startswith("demo.")):
-            start.addWidget(self._card(action.text(), action.statusTip(), action.trigger))
-        start.addStretch()
+        self._columns = QVBoxLayout(), QVBoxLayout(), QVBoxLayout()
         columns = QHBoxLayout()
         columns.setSpacing(28)
         columns.addStretch()
-        for column in (start, self._recent):
-            column.setSpacing(7)
+        for column, spacing in zip(self._columns, (7, 7, 1), strict=True):
+            column.setSpacing(spacing)
             columns.addLayout(column)
         columns.addStretch()
-        page = QVBoxLayout(self)
+        page = QVBoxLayout(sheet)
         page.addStretch(2)
-        for widget in (logo, title, label("A workbench for seismic and infrasound arrays", "muted")):
-            page.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
+        for line in (logo, title, label("A workbench for seismic and infrasound arrays", "muted")):
+            page.addWidget(line, alignment=Qt.AlignmentFlag.AlignHCenter)
         page.addSpacing(28)
         page.addLayout(columns)
         page.addSpacing(20)
         page.addWidget(self.hint, alignment=Qt.AlignmentFlag.AlignHCenter)
         page.addStretch(3)
+        self.setWidgetResizable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setWidget(sheet)
         session.jobs.activity.connect(self._show_hint)
         self._show_hint()
 
@@ -61,26 +61,60 @@ class StartPage(QFrame):
         busy = self._session.jobs.is_busy("open")
         self.hint.setText("Opening…" if busy else "Or drop waveform, station and event files anywhere on this window.")
 
-    def _card(self, text: str, tip: str, run: Callable[[], None]) -> QPushButton:
+    def _card(self, text: str, tip: str, run: Callable[[], None], style: str = "card") -> QPushButton:
         width = _CARD_LINES * self.fontMetrics().height()
         card = QPushButton(
-            self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, width - 32).replace("&", "&&")
+            self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, width - 24).replace("&", "&&")
         )
-        card.setObjectName("card")
+        card.setObjectName(style)
         card.setToolTip(plain_tip(tip))
         card.setFixedWidth(width)
         card.setCursor(Qt.CursorShape.PointingHandCursor)
         card.clicked.connect(lambda: run())
         return card
 
+    def _cards(self, *actions: QAction) -> list[QPushButton]:
+        return [self._card(action.text(), action.statusTip(), action.trigger) for action in actions]
+
+    def _named(self, prefix: str) -> list[QAction]:
+        return [action for name, action in self._actions.items() if name.startswith(prefix)]
+
     def showEvent(self, event: QShowEvent | None) -> None:
-        _clear(self._recent)
-        if requests := recent_requests()[:6]:
-            self._recent.addWidget(label("Recent", "readout"))
-            for request in requests:
-                tip = "\n".join(request.sources.data[:8])
-                self._recent.addWidget(self._card(request_title(request), tip, partial(self._session.open, request)))
-            self._recent.addStretch()
+        self._fill()
+
+    def changeEvent(self, a0: QEvent | None) -> None:
+        super().changeEvent(a0)
+        if a0 and a0.type() == QEvent.Type.FontChange and self.isVisible():
+            self._fill()
+
+    def _fill(self) -> None:
+        actions, done = self._actions, lessons_done()
+        recent = [
+            self._card(request_title(each), "\n".join(each.sources.data[:8]), partial(self._session.open, each))
+            for each in recent_requests()[:5]
+        ]
+        lessons = [
+            self._card(
+                f"{'●' if title.rstrip('…') in done else '○'}  {title}", each.statusTip(), each.trigger, "lesson"
+            )
+            for each in self._named("learn.")
+            for title in [each.text().replace("&&", "&")]
+        ]
+        contents = (
+            {"Open": self._cards(actions["file.open"], actions["file.open_folder"]), "Recent": recent},
+            {
+                "Synthetic demos": self._cards(*self._named("demo.")),
+                "Plan and experiment": self._cards(actions["design.open"], actions["lab.open"]),
+            },
+            {"Lessons": lessons},
+        )
+        for column, groups in zip(self._columns, contents, strict=True):
+            _clear(column)
+            for heading, cards in groups.items():
+                for widget in (label(heading, "readout"), *cards) if cards else ():
+                    column.addWidget(widget)
+                column.addSpacing(14)
+            column.addStretch()
 
 
 def _clear(layout: QLayout) -> None:

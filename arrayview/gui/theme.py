@@ -80,6 +80,7 @@ def apply_theme(theme: Theme) -> None:
 def style_sheet(theme: Theme) -> str:
     tint = QColor(theme.accent)
     wash = f"rgba({tint.red()}, {tint.green()}, {tint.blue()}, 45)"
+    good, points = QColor(theme.phase), QApplication.font().pointSizeF()
     return f"""
         QMainWindow::separator {{ background: {theme.window}; width: 5px; height: 5px; }}
         QMainWindow::separator:hover {{ background: {theme.border}; }}
@@ -108,9 +109,17 @@ def style_sheet(theme: Theme) -> str:
         QLabel:disabled, QLabel#muted {{ color: {theme.muted}; }}
         QLabel#readout {{ font-weight: 600; }}
         QLabel#warning, QToolButton#warning {{ color: {theme.warning}; background: {theme.warning_ground}; }}
+        QLabel#heading {{ font-size: {1.4 * points:.1f}pt; font-weight: 600; }}
+        QLabel#prose, QLabel#task, QLabel#right, QLabel#wrong {{ font-size: {points + 1:.1f}pt; }}
+        QLabel#task {{ background: {wash}; border-radius: 5px; }}
+        QLabel#right {{ background: rgba({good.red()}, {good.green()}, {good.blue()}, 45); border-radius: 5px; }}
+        QLabel#wrong {{ background: {theme.warning_ground}; border-radius: 5px; }}
         QFrame#sheet, QScrollArea#sheet {{ background: {theme.plot}; border: none; }}
         QFrame#banner {{ background: {theme.warning_ground}; border-bottom: 1px solid {theme.border}; }}
         QPushButton#card {{ text-align: left; padding: 9px 14px; border: 1px solid {theme.border};
                             border-radius: 6px; background: {theme.control}; color: {theme.text}; }}
+        QPushButton#lesson {{ text-align: left; padding: 4px 8px; border: 1px solid transparent; border-radius: 5px;
+                              background: transparent; color: {theme.text}; }}
+        QPushButton#lesson:hover, QPushButton#lesson:focus,
         QPushButton#card:hover, QPushButton#card:focus {{ border-color: {theme.accent}; background: {wash}; }}
     """

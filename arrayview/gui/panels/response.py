@@ -4,9 +4,10 @@ from arrayview.core.design.response import ArrayResponse
 from arrayview.gui.model.units import slowness_unit
 from arrayview.gui.panel import Actions, Panel
 from arrayview.gui.session import Session
-from arrayview.gui.widgets.controls import NumberBox, OptionBox, spacer, tool_row
+from arrayview.gui.widgets.controls import spacer, tool_row
 from arrayview.gui.widgets.notes import Notes
 from arrayview.gui.widgets.polar import Marker, PolarPlot
+from arrayview.gui.widgets.response_boxes import response_boxes
 from arrayview.io.writing import Numbers, map_numbers
 
 
@@ -17,25 +18,7 @@ class ResponsePanel(Panel):
         super().__init__(session)
         self.figure = self.plot = PolarPlot(session, "Array response")
         self.notes = Notes(session)
-        kind_box = OptionBox(
-            session,
-            "Response for",
-            "Average the response over the pass band, or show it for one frequency",
-            lambda _: {False: "Whole band", True: "One frequency"},
-            lambda state: state.response_hz is not None,
-            lambda single: session.update(response_hz=float(f"{session.state.band.centre_hz:.2g}") if single else None),
-        )
-        frequency_box = NumberBox(
-            session,
-            "Response frequency",
-            "The frequency of the response",
-            (0.001, 1000),
-            lambda state: state.response_hz,
-            lambda value: session.update(response_hz=value),
-            suffix=" Hz",
-        )
-        frequency_box.setSpecialValueText(" ")
-        self.column.addWidget(tool_row(kind_box, frequency_box, spacer(), actions["analyse.response_overlay"]))
+        self.column.addWidget(tool_row(*response_boxes(session), spacer(), actions["analyse.response_overlay"]))
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(self.notes)
 

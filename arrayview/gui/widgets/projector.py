@@ -1,0 +1,41 @@
+"""Projector mode: larger type in the whole window."""
+
+from typing import Any
+
+from PyQt6.QtGui import QFont
+from PyQt6.QtWidgets import QApplication, QMainWindow, QStatusBar, QTableView
+
+from arrayview.gui.theme import THEMES, style_sheet
+from arrayview.gui.widgets.graph import Graph
+from arrayview.gui.widgets.painting import small
+
+#: The application's property that holds its usual type size while the mode is on.
+_USUAL = "usual_point_size"
+
+
+def is_projecting() -> bool:
+    application: Any = QApplication.instance()
+    return bool(application and application.property(_USUAL))
+
+
+def set_projecting(window: QMainWindow, theme: str, on: bool) -> None:
+    """The wider the window, the larger the type: by a third at 1366 pixels, and up to twice."""
+    application: Any = QApplication.instance()
+    font = QFont(QApplication.font())
+    usual = application.property(_USUAL) or font.pointSizeF()
+    application.setProperty(_USUAL, usual if on else None)
+    font.setPointSizeF(usual * (min(max(window.width() / 1024, 1.2), 2) if on else 1))
+    QApplication.setFont(font)
+    # Widgets under a style sheet take up a new font only when the sheet is set again.
+    window.setStyleSheet("")
+    window.setStyleSheet(style_sheet(THEMES[theme]))
+    line = window.fontMetrics().height()
+    for bar in window.findChildren(QStatusBar):
+        bar.setFixedHeight(line + 12)
+    for table in window.findChildren(QTableView):
+        if rows := table.verticalHeader():
+            rows.setDefaultSectionSize(line + 4)
+    for graph in window.findChildren(Graph):
+        for axis in map(graph.getAxis, ("left", "bottom")):
+            axis.setStyle(tickFont=small(font))
+            axis.label.setFont(small(font))

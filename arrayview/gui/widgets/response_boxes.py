@@ -1,0 +1,26 @@
+"""The boxes that choose between the response over the pass band and that at one frequency."""
+
+from arrayview.gui.session import Session
+from arrayview.gui.widgets.controls import NumberBox, OptionBox
+
+
+def response_boxes(session: Session) -> tuple[OptionBox, NumberBox]:
+    kind_box = OptionBox(
+        session,
+        "Response for",
+        "Average the response over the pass band, or show it for one frequency",
+        lambda _: {False: "Whole band", True: "One frequency"},
+        lambda state: state.response_hz is not None,
+        lambda single: session.update(response_hz=float(f"{session.state.band.centre_hz:.2g}") if single else None),
+    )
+    frequency_box = NumberBox(
+        session,
+        "Response frequency",
+        "The frequency of the response",
+        (0.001, 1000),
+        lambda state: state.response_hz,
+        lambda value: session.update(response_hz=value),
+        suffix=" Hz",
+    )
+    frequency_box.setSpecialValueText(" ")
+    return kind_box, frequency_box
