@@ -71,12 +71,21 @@ class LessonPanel(Panel):
         self._reveal = QTimer(self)
         self._reveal.setSingleShot(True)
         self._reveal.timeout.connect(self._scroll_to_reply)
+        self._was_teaching, self._left = False, QTimer(self)
+        self._left.setSingleShot(True)
+        self._left.timeout.connect(self._make_way)
         # The detector asks for the Review layout, which has no room for the lesson.
         session.layout_wanted.connect(self._keep_panels, Qt.ConnectionType.QueuedConnection)
 
     def _keep_panels(self) -> None:
         if self.session.state.teaching.sitting:
             self._actions["lesson.panels"].trigger()
+
+    def _make_way(self) -> None:
+        """Data that are opened during a lesson get the panels of everyday work."""
+        state = self.session.state
+        if state.opened and state.teaching.recorded is None and self.name in state.visible:
+            self.session.layout_wanted.emit("Analysis")
 
     def _scroll_to_reply(self) -> None:
         if bar := self.scroll_area.verticalScrollBar():
@@ -86,6 +95,9 @@ class LessonPanel(Panel):
         sitting = self.session.state.teaching.sitting
         if self.differs("step", self.session.project):
             self._show_step(sitting)
+            if self._was_teaching and sitting is None:
+                self._left.start(0)
+            self._was_teaching = sitting is not None
         if sitting is None:
             return
         lesson, verdict = sitting.lesson, sitting.verdict

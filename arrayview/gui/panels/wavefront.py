@@ -58,11 +58,12 @@ class FrontPlot(SiteMap):
         ):
             return None
         near = traces.recording.cut(crossing(state))
-        samples = np.nan_to_num(near.samples)
+        samples = near.samples
         position = min(max(near.position(self.time_s), 0), samples.shape[1] - 1)
         before, share = int(position), position % 1
         now = (1 - share) * samples[:, before] + share * samples[:, min(before + 1, samples.shape[1] - 1)]
-        return now / (np.abs(samples[:, :: samples.shape[1] // 400 + 1]).max() or 1)
+        # A few hundred columns give the scale, however long the window is.
+        return np.nan_to_num(now) / (np.abs(np.nan_to_num(samples[:, :: samples.shape[1] // 400 + 1])).max() or 1)
 
     def draw(self, painter: QPainter) -> None:
         state, theme, area = self.session.state, self.theme, self.area

@@ -12,7 +12,7 @@ from arrayview.gui.layouts import teaching
 from arrayview.gui.model.teaching.stored import stored_plan
 from arrayview.project.detections import stored_recipe
 from tests.gui.teaching.learner import type_number
-from tests.support import T0
+from tests.support import T0, spiral, waves, write_folder
 
 
 @pytest.fixture
@@ -179,3 +179,12 @@ def test_the_layouts_fit_a_small_screen(demo):
         fronts = {names[0] for names, _ in (*layout.left, *layout.right, *layout.bottom)}
         assert demo.state.visible == fronts | {layout.centre[0]}
         assert (demo.window.width(), demo.window.height()) == (1366, 738)
+
+
+def test_a_single_sensor_is_no_layout_but_one_can_be_chosen(new_user, tmp_path):
+    user = new_user().open(write_folder(tmp_path / "one", waves(spiral(), (10, 60, 0.1)).take([0])))
+    user.menu("layout.Teaching")
+    user.menu("design.open")
+    assert "2 to 1000 sites" in user.results.teaching.design.problem
+    user.choose("Layout", "Spiral")
+    assert len(limits(user).geometry) == 16

@@ -146,3 +146,10 @@ def test_a_saved_lab_holds_all_that_makes_its_recording(lab, tmp_path):
     opened, _ = start_free_lab(project, None, no_progress)
     project.close()
     assert np.array_equal(opened.recording.samples, samples)
+
+
+def test_data_opened_during_a_lesson_get_the_everyday_panels(new_user, folder):
+    user = new_user()
+    user.menu("learn.aliasing")
+    user.open(folder).wait()
+    assert {"traces", "slowness"} <= user.state.visible and not {"lesson", "designer"} & user.state.visible
