@@ -36,14 +36,20 @@ class Installed:
     program: Path
     folder: Path
 
-    def run(self, *words: object) -> str:
+    def run(self, *words: object, within: str = ".") -> str:
         variables = {name: os.environ[name] for name in _SYSTEM_VARIABLES if name in os.environ}
         variables |= dict.fromkeys(("PATH", "HOME", "USERPROFILE", "TEMP", "ARRAYVIEW_HOME"), str(self.folder))
         variables["QT_QPA_PLATFORM"] = "offscreen"
         command = [str(word) for word in (self.program, *words)]
         try:
             done = subprocess.run(
-                command, cwd=self.folder, env=variables, capture_output=True, text=True, errors="replace", timeout=300
+                command,
+                cwd=self.folder / within,
+                env=variables,
+                capture_output=True,
+                text=True,
+                errors="replace",
+                timeout=300,
             )
         except (OSError, subprocess.TimeoutExpired) as error:
             raise Failed(str(error)) from error
@@ -83,8 +89,6 @@ def demo(installed: Installed) -> None:
 
 
 def lesson(installed: Installed) -> None:
-    if "lesson" not in COMMANDS:
-        raise Skipped("there is no such command")
     names = installed.run("lesson", "--list").split()
     expect(names, "there are no lessons")
     installed.photograph("lesson", "lesson", names[0])
@@ -107,6 +111,17 @@ def plane_wave_from_css_to_sac_and_miniseed(installed: Installed) -> None:
     for name in ("beam.sac", "beam.mseed"):
         installed.run("beam", *data, "--backazimuth", 90, "--slowness", 0.2, "--output", name)
         installed.wrote(name, b"SHZ", 4 * 2000)
+
+
+def compiled_loops_are_kept(installed: Installed) -> None:
+    """Numba compiles the detector's at their first use, which must not happen again in each working folder."""
+    kept = []
+    for name in ("here", "there"):
+        (installed.folder / name).mkdir()
+        installed.run("detect", _recorded("infrapy-brp"), within=name)
+        folders = (installed.folder, installed.program.parent.parent)
+        kept.append({path: path.stat().st_mtime_ns for folder in folders for path in folder.rglob("*.nb[ci]")})
+    expect(kept[0] and kept[0] == kept[1], "the loops were compiled again")
 
 
 def fk_on_miniseed_and_stationxml(installed: Installed) -> None:
@@ -144,7 +159,7 @@ def seisan_to_bulletin(installed: Installed) -> None:
 
 
 QUICK = (demo, lesson, plane_wave_from_css_to_sac_and_miniseed, fk_on_miniseed_and_stationxml)
-THOROUGH = (*QUICK, every_command, sac, window_on_recorded_data, seisan_to_bulletin)
+THOROUGH = (*QUICK, every_command, sac, window_on_recorded_data, seisan_to_bulletin, compiled_loops_are_kept)
 
 
 def try_out(installed: Installed, steps: tuple[Callable[[Installed], None], ...]) -> bool:

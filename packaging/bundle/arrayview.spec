@@ -15,7 +15,8 @@ from bundle.icons import convert_icon
 work = Path(workpath)
 found = Analysis(
     ["entry.py"],
-    hiddenimports=contents.modules_of("arrayview") + contents.modules_of("obspy"),
+    pathex=[str(Path(SPECPATH).parent)],
+    hiddenimports=[*contents.modules_of("arrayview"), *contents.modules_of("obspy"), "bundle.numba_cache"],
     # ObsPy finds its plug-ins in its metadata, and its libraries and data beside its source.
     datas=collect_data_files("arrayview") + collect_data_files("obspy", excludes=["**/tests"]) + copy_metadata("obspy"),
     binaries=collect_dynamic_libs("obspy", search_patterns=["*.so", "*.pyd"]),

@@ -27,6 +27,7 @@ _UNUSED_FILES = re.compile(
     | PyQt6/Qt6/(lib|bin)/((lib)?Qt6?(EglFS|EglFs|Network|Pdf|Test|WlShell)|opengl32sw)
     | PyQt6/Qt6/plugins/wayland-shell-integration/(?!libxdg-shell)
     | matplotlib/mpl-data/(images|sample_data)/
+    | numba/np/ufunc/(omp|tbb)pool
     | obspy/(.*/)?(tests|docs)/
     | .*\.dist-info/(direct_url\.json|RECORD)
     """,
@@ -81,9 +82,13 @@ def bytecode(entries: list[Entry], work: Path) -> Iterator[Entry]:
 
 
 def stripped(entries: list[Entry], work: Path) -> Iterator[Entry]:
-    """Python and ObsPy without debugging symbols. Stripping would break the libraries that wheels have patched."""
+    """Python, ObsPy and LLVM without symbols. Stripping would break the libraries that wheels have patched."""
     for name, source, kind in entries:
-        if kind != "SYMLINK" and re.match(r"libpython|.*lib-dynload/|obspy/lib/", name) and shutil.which("strip"):
+        if (
+            kind != "SYMLINK"
+            and re.match(r"libpython|.*lib-dynload/|obspy/lib/|llvmlite/", name)
+            and shutil.which("strip")
+        ):
             (target := work / name).parent.mkdir(parents=True, exist_ok=True)
             subprocess.run(["strip", "--strip-unneeded", "-o", target, source], check=True)
             source = str(target)

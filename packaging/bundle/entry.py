@@ -29,6 +29,7 @@ if __name__ == "__main__":
     provide_certificates()
     # PyInstaller names a temporary folder, in which Matplotlib would index all fonts again at each start.
     os.environ.pop("MPLCONFIGDIR", None)
+    os.environ["NUMBA_CACHE_LOCATOR_CLASSES"] = "bundle.numba_cache.Locator"
 
     from arrayview.cli.main import main
 
