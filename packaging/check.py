@@ -56,7 +56,7 @@ def wheel_faults(names: Collection[str]) -> list[str]:
 def sdist_faults(names: Collection[str]) -> list[str]:
     found = {name.partition("/")[2] for name in names} - {"PKG-INFO", ".gitignore"}
     return [f"The source archive lacks {name}." for name in sorted(source_files(*_SOURCES) - found)] + [
-        f"The source archive should not hold {name}." for name in sorted(found - source_files(*_SOURCES, "benchmarks"))
+        f"The source archive should not hold {name}." for name in sorted(found - source_files(*_SOURCES))
     ]
 
 
