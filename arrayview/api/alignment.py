@@ -11,6 +11,7 @@ from arrayview.core.alignment import aligning
 from arrayview.core.alignment.aligning import Alignment, AlignOptions
 from arrayview.core.alignment.calibration import Calibration, calibrate
 from arrayview.core.alignment.moveout import Moveout, model_moveout, plane_moveout
+from arrayview.core.corrections import Corrections
 from arrayview.core.earth.events import Event
 from arrayview.core.errors import InputError
 from arrayview.core.recording import Recording
@@ -40,6 +41,7 @@ def align(
     zero_phase: bool = True,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
     progress: Progress = no_progress,
 ) -> Alignment:
     """Each channel's residual from a first alignment, by "adaptive" stacking or "mccc".
@@ -59,7 +61,7 @@ def align(
         if len(expected.delays_s) != len(recording.channels):
             raise InputError("The first alignment was made for other channels than the recording has.")
         return aligning.align(bandpass(recording, band if band_hz else None), expected, options, progress)
-    recording = prepare(recording, local_velocity_km_per_s, source_distance_km).recording
+    recording = prepare(recording, local_velocity_km_per_s, source_distance_km, corrections).recording
     if expected is not None:
         moveout = model_moveout(recording.geometry, expected, phase, model)
     else:

@@ -7,6 +7,7 @@ from functools import partial
 
 from arrayview.core import defaults
 from arrayview.core.components import Components
+from arrayview.core.corrections import Corrections
 from arrayview.core.estimation.analysis import reach_s
 from arrayview.core.recording import Recording
 from arrayview.core.signal.filters import bandpass, bandpass_around
@@ -71,11 +72,16 @@ class Prepared:
 
 
 def prepare(
-    data: Recording | Components, local_velocity_km_per_s: float | None, source_distance_km: float | None
+    data: Recording | Components,
+    local_velocity_km_per_s: float | None,
+    source_distance_km: float | None,
+    corrections: Corrections | None = None,
 ) -> Prepared:
     """Of three components, the vertical is the recording."""
     recording = (data.up if isinstance(data, Components) else data).live()
     if local_velocity_km_per_s is not None or source_distance_km is not None:
         geometry = recording.geometry.with_wavefront(local_velocity_km_per_s, source_distance_km)
         recording = replace(recording, geometry=geometry)
+    if corrections is not None:
+        recording = corrections.on_recording(recording)
     return Prepared(recording, data.at_sites_of(recording) if isinstance(data, Components) else None)

@@ -13,6 +13,7 @@ from arrayview.core.beams.gain import BeamSpectra, Gain, measure_gain, noise_bef
 from arrayview.core.beams.stacks import STACKS, Stack
 from arrayview.core.beams.vespagram import Sweep, Vespagram, form_vespagram
 from arrayview.core.components import Components, ray_axes, require_components
+from arrayview.core.corrections import Corrections
 from arrayview.core.errors import InputError, listing
 from arrayview.core.recording import Recording, matches
 from arrayview.core.slowness import Slowness
@@ -75,6 +76,7 @@ def beam(
     zero_phase: bool = True,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
 ) -> Beam:
     """Delay and sum. Without a band only the mean is removed.
 
@@ -83,7 +85,7 @@ def beam(
     SNR by channel id; each follows from the data unless given. Three components allow "semblance3" and a
     `component` of N, E, R, T, L or Q; the last two need `incidence_deg`.
     """
-    data = prepare(recording, local_velocity_km_per_s, source_distance_km)
+    data = prepare(recording, local_velocity_km_per_s, source_distance_km, corrections)
     data = _turned(data, component, slowness.backazimuth_deg, incidence_deg)
     rule, window = _stack(data.recording, stack, power, gate_s, arms, weights), between(start, end, data.recording.span)
     band = None if band_hz is None else band_of(data.recording, band_hz, zero_phase)
@@ -111,11 +113,15 @@ def vespagram(
     zero_phase: bool = True,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
     progress: Progress = no_progress,
 ) -> Vespagram:
     """Beams over slowness at a given backazimuth, or over backazimuth at a given slowness. Stacks are as in `beam`."""
     data = _turned(
-        prepare(recording, local_velocity_km_per_s, source_distance_km), component, backazimuth_deg, incidence_deg
+        prepare(recording, local_velocity_km_per_s, source_distance_km, corrections),
+        component,
+        backazimuth_deg,
+        incidence_deg,
     )
     band, geometry = band_of(data.recording, band_hz, zero_phase), data.recording.geometry
     if backazimuth_deg is not None and slowness_s_per_km is None:
@@ -145,10 +151,11 @@ def beaman(
     zero_phase: bool = True,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
     progress: Progress = no_progress,
 ) -> Beaman:
     """Beam power over slowness and backazimuth in each interval, by default of two periods of the band's centre."""
-    data = prepare(recording, local_velocity_km_per_s, source_distance_km)
+    data = prepare(recording, local_velocity_km_per_s, source_distance_km, corrections)
     band, window = band_of(data.recording, band_hz, zero_phase), between(start, end, data.recording.span)
     slownesses = slowness_range_s_per_km or (0.0, defaults.default_grid(data.recording, band).max_s_per_km)
     fan = Fan.resolving(data.recording.geometry, band.high_hz, backazimuth_range_deg, slownesses)
@@ -174,9 +181,10 @@ def beam_spectra(
     noise: Times | None = None,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
 ) -> BeamSpectra:
     """Spectra of the beam and the channels in two windows, each a start and an end. The noise is before the signal."""
-    data = prepare(recording, local_velocity_km_per_s, source_distance_km)
+    data = prepare(recording, local_velocity_km_per_s, source_distance_km, corrections)
     return gain.beam_spectra(data.recording, slowness, *_signal_and_noise(data, slowness, signal, noise))
 
 
@@ -190,9 +198,10 @@ def beam_gain(
     zero_phase: bool = True,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
 ) -> Gain:
     """The linear beam's measured `gain` in SNR, beside `ideal_gain`. Windows are as in `beam_spectra`."""
-    data = prepare(recording, local_velocity_km_per_s, source_distance_km)
+    data = prepare(recording, local_velocity_km_per_s, source_distance_km, corrections)
     loud, quiet = _signal_and_noise(data, slowness, signal, noise)
     both = Window.between(min(loud.start_s, quiet.start_s), max(loud.end_s, quiet.end_s))
     filtered = data.filtered(band_of(data.recording, band_hz, zero_phase), both, slowness.s_per_km).recording

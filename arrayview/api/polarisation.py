@@ -8,6 +8,7 @@ from arrayview.api.arguments import Corners, band_of, between, length_of, prepar
 from arrayview.api.slowness import fk
 from arrayview.core import defaults
 from arrayview.core.components import Components, require_components
+from arrayview.core.corrections import Corrections
 from arrayview.core.errors import InputError, listing
 from arrayview.core.estimation.analysis import check_length, reach_s
 from arrayview.core.estimation.polarisation import ParticleMotion, Polarisation, particle_motion, polarisation
@@ -34,10 +35,13 @@ class PolarisationAnalysis(Polarisation):
 
 
 def _three(
-    components: Components, local_velocity_km_per_s: float | None, source_distance_km: float | None
+    components: Components,
+    local_velocity_km_per_s: float | None,
+    source_distance_km: float | None,
+    corrections: Corrections | None,
 ) -> Components:
     return require_components(
-        prepare(components, local_velocity_km_per_s, source_distance_km).components, "Polarisation"
+        prepare(components, local_velocity_km_per_s, source_distance_km, corrections).components, "Polarisation"
     )
 
 
@@ -63,12 +67,13 @@ def polarize(
     zero_phase: bool = True,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
 ) -> PolarisationAnalysis:
     """The array-averaged polarisation of one window, and the beam's particle `motion` in "ZNE", "ZRT" or "LQT".
 
     Each site's window follows the wavefront of `slowness`, or else that which f-k finds on the verticals.
     """
-    three = _three(components, local_velocity_km_per_s, source_distance_km)
+    three = _three(components, local_velocity_km_per_s, source_distance_km, corrections)
     band = band_of(three.up, band_hz, zero_phase)
     window = window_of(three.up, band, start, length_s)
     check_length(three.up, window.length_s)
@@ -97,10 +102,11 @@ def sliding_polarize(
     zero_phase: bool = True,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
     progress: Progress = no_progress,
 ) -> PolarisationTrack:
     """`polarize` in every window and band. All follow one wavefront: by default that of the strongest signal."""
-    three = _three(components, local_velocity_km_per_s, source_distance_km)
+    three = _three(components, local_velocity_km_per_s, source_distance_km, corrections)
     bands = [band_of(three.up, corners, zero_phase) for corners in bands_hz or ()] or [
         band_of(three.up, None, zero_phase)
     ]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from arrayview.api.arguments import Corners, Prepared, band_of, between, length_of, prepare, window_of
 from arrayview.core import defaults
 from arrayview.core.components import Components
+from arrayview.core.corrections import Corrections
 from arrayview.core.errors import InputError
 from arrayview.core.estimation.analysis import SlownessAnalysis, analyse, method_named
 from arrayview.core.estimation.bands import BandAnalyses, analyse_bands
@@ -23,8 +24,9 @@ def _prepare(
     method: str,
     local_velocity_km_per_s: float | None,
     source_distance_km: float | None,
+    corrections: Corrections | None,
 ) -> Prepared:
-    data = prepare(recording, local_velocity_km_per_s, source_distance_km)
+    data = prepare(recording, local_velocity_km_per_s, source_distance_km, corrections)
     return data if method_named(method).needs_components else replace(data, components=None)
 
 
@@ -42,6 +44,7 @@ def fk(
     zero_phase: bool = True,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
 ) -> SlownessAnalysis:
     """The slowness map of one window and its `peak`, by "fk", "beampack", "capon", "music", "cophase" or "fk3".
 
@@ -49,7 +52,7 @@ def fk(
     signal. Whatever else is left out follows from the array and its sampling rate. "fk3" needs three components.
     Up to `peaks` lobes are measured. `sources` is the number of waves for MUSIC, which else counts them.
     """
-    data = _prepare(recording, method, local_velocity_km_per_s, source_distance_km)
+    data = _prepare(recording, method, local_velocity_km_per_s, source_distance_km, corrections)
     band = band_of(data.recording, band_hz, zero_phase)
     grid = defaults.default_grid(data.recording, band, max_slowness_s_per_km, grid_points)
     window = window_of(data.recording, band, start, length_s)
@@ -71,9 +74,10 @@ def fk_bands(
     zero_phase: bool = True,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
 ) -> BandAnalyses:
     """`fk` of one window on one grid in each band. The defaults are those of the band that spans them all."""
-    data = _prepare(recording, method, local_velocity_km_per_s, source_distance_km)
+    data = _prepare(recording, method, local_velocity_km_per_s, source_distance_km, corrections)
     bands = [band_of(data.recording, corners, zero_phase) for corners in bands_hz]
     if not bands:
         raise InputError("No band was given.")
@@ -100,10 +104,11 @@ def sliding_fk(
     zero_phase: bool = True,
     local_velocity_km_per_s: float | None = None,
     source_distance_km: float | None = None,
+    corrections: Corrections | None = None,
     progress: Progress = no_progress,
 ) -> SlownessTrack:
     """`fk` in every window from `start` to `end`, a step apart. `progress` is told the fraction done."""
-    data = _prepare(recording, method, local_velocity_km_per_s, source_distance_km)
+    data = _prepare(recording, method, local_velocity_km_per_s, source_distance_km, corrections)
     band = band_of(data.recording, band_hz, zero_phase)
     grid = defaults.default_grid(data.recording, band, max_slowness_s_per_km, grid_points)
     span, length_s = between(start, end, data.recording.span), length_of(data.recording, band, length_s)
@@ -125,7 +130,9 @@ def sliding_fk(
 def fk_movie(recording: Recording | Components, track: SlownessTrack, progress: Progress = no_progress) -> Movie:
     """The slowness map of each window of a track that `sliding_fk` made from this recording."""
     geometry = track.geometry
-    data = _prepare(recording, track.method, geometry.local_velocity_km_per_s, geometry.source_distance_km)
+    data = _prepare(recording, track.method, geometry.local_velocity_km_per_s, geometry.source_distance_km, None)
+    delayed = replace(data.recording.geometry, station_delays=geometry.station_delays)
+    data = replace(data, recording=replace(data.recording, geometry=delayed))
     span = Window.between(track.window(0).start_s, track.window(-1).end_s)
     data = data.filtered(track.band, span, track.grid.max_s_per_km)
     return form_movie(data.recording, track, progress, components=data.components)

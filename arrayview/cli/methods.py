@@ -2,29 +2,74 @@
 
 import argparse
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from glob import escape
+from pathlib import Path
 from typing import Any
 
 from arrayview.api.reading import components_like
 from arrayview.cli import options
 from arrayview.cli.loading import Input, load, open_input, span_of
-from arrayview.cli.reporting import progress_bar
+from arrayview.cli.reporting import progress_bar, shown, slowness_json
 from arrayview.core.beams.stacks import STACKS, Stack
 from arrayview.core.components import Components
+from arrayview.core.corrections import Corrections
 from arrayview.core.earth.events import Event, bearing
 from arrayview.core.errors import InputError, listing
+from arrayview.core.geometry import Geometry
 from arrayview.core.recording import Recording
 from arrayview.core.slowness import KM_PER_DEG, Slowness
 from arrayview.core.spans import Window
 from arrayview.core.times import format_time
+from arrayview.io.correction_tables import read_corrections
 from arrayview.io.demos import load_demo
+from arrayview.project.corrections import corrections_of
+from arrayview.project.project import Project, is_project_file
 
 #: No phase of an event is looked for later than this after its origin.
 _LONGEST_TRAVEL_S = 3 * 3600.0
 
 
+def add_corrections(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--corrections", metavar="FILE", help="a table from calibrate; a project brings its own")
+
+
+def corrections_for(arguments: argparse.Namespace, geometry: Geometry | None = None) -> Corrections | None:
+    """Those of --corrections, which must be this array's, or else those of a project that is the data."""
+    reference = geometry.reference if geometry else None
+    if arguments.corrections:
+        corrections = read_corrections(arguments.corrections)
+        try:
+            corrections.require_suit(reference)
+        except InputError as error:
+            raise InputError(f"{arguments.corrections}: {error}") from None
+        return corrections
+    if len(arguments.data) == 1 and is_project_file(path := Path(arguments.data[0])):
+        with closing(Project.open(path, read_only=True)) as project:
+            return own if (own := corrections_of(project)) and own.suit(reference) else None
+    return None
+
+
+def corrected_json(corrections: Corrections | None, raw: Slowness | None) -> dict[str, Any]:
+    """With corrections, the key `corrected`. It is null where none of them applies."""
+    if corrections is None:
+        return {}
+    better = raw and corrections.corrected(raw)
+    return {"corrected": slowness_json(better) if better != raw else None}
+
+
+def corrected_rows(corrections: Corrections | None, raw: Slowness) -> list[tuple[str, str]]:
+    if corrections is None:
+        return []
+    if (better := corrections.corrected(raw)) == raw:
+        return [("corrected", "no correction applies to this slowness")]
+    where = f"{shown(better.backazimuth_deg, '.1f')} deg, {better.s_per_km:.4f} s/km = {better.s_per_deg:.2f} s/deg"
+    return [("corrected", where)]
+
+
 def add_wavefront(parser: argparse.ArgumentParser) -> None:
+    add_corrections(parser)
     parser.add_argument(
         "--local-velocity", type=options.positive, metavar="KM_PER_S", help="add the elevation term to delays"
     )
@@ -131,6 +176,10 @@ class Data:
     wavefront: dict[str, Any]
     warnings: tuple[str, ...]
 
+    @property
+    def corrections(self) -> Corrections | None:
+        return self.wavefront["corrections"]
+
 
 def load_data(
     arguments: argparse.Namespace, three: bool = False, *, sliding: bool = False, opened: Input | None = None
@@ -159,7 +208,12 @@ def load_data(
         distance_deg = bearing(recording.geometry.reference, near[-1].place).distance_deg
         if len(near) > 1:
             warnings.append(f"The wavefront is that of the latest event, at {format_time(near[-1].time_s, 1)}.")
+    corrections = corrections_for(arguments, recording.geometry)
+    has_delays = corrections and corrections.on_geometry(recording.geometry).station_delays
+    if has_delays and (distance_deg or arguments.local_velocity):
+        warnings.append("The station delays already hold elevation and curvature, so these count twice near a region.")
     wavefront = {
+        "corrections": corrections,
         "local_velocity_km_per_s": arguments.local_velocity,
         "source_distance_km": distance_deg and distance_deg * KM_PER_DEG,
     }

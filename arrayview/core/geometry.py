@@ -11,6 +11,7 @@ from geographiclib.geodesic import Geodesic
 
 from arrayview.core.errors import InputError, require_positive
 from arrayview.core.slowness import KM_PER_DEG, Slowness
+from arrayview.core.station_delays import StationDelays, zone_weights
 from arrayview.core.types import Array, frozen
 
 #: An array narrower than this share of its length resolves slowness along one axis only.
@@ -51,7 +52,8 @@ class Geometry:
     """Sites as east, north and up in km from a reference point.
 
     `reference` is None on a local grid. With a local velocity, delays include elevation. With a source
-    distance, the wavefront is a circle about a source that far away along the backazimuth.
+    distance, the wavefront is a circle about a source that far away along the backazimuth. Station delays, which
+    depend on the slowness, are added to either.
     """
 
     sites: tuple[Site, ...]
@@ -59,6 +61,7 @@ class Geometry:
     reference: Place | None
     local_velocity_km_per_s: float | None = None
     source_distance_km: float | None = None
+    station_delays: StationDelays | None = None
 
     @classmethod
     def of(cls, sites: Sequence[Site], around: Sequence[Site] | None = None) -> Self:
@@ -138,7 +141,7 @@ class Geometry:
 
     def plane(self) -> Self:
         """The same sites under a plane wave, with no further term."""
-        return self.with_wavefront()
+        return replace(self.with_wavefront(), station_delays=None)
 
     def the_long_way(self) -> Self:
         """For a wave from the same source that comes round the far side of the Earth."""
@@ -149,13 +152,19 @@ class Geometry:
     @property
     def is_plane(self) -> bool:
         """Whether delays are linear in slowness. Every shortcut that needs this asks here."""
-        return self.source_distance_km is None and (self.local_velocity_km_per_s is None or not self.up_km.any())
+        is_level = self.local_velocity_km_per_s is None or not self.up_km.any()
+        return is_level and self.source_distance_km is None and self.station_delays is None
+
+    @cached_property
+    def _station_table_s(self) -> Array:
+        return self.station_delays.table_s(self.codes) if self.station_delays else np.zeros((1, len(self)))
 
     @property
     def longest_static_s(self) -> float:
         """How far any delay can exceed slowness times distance from the reference point."""
         velocity = self.local_velocity_km_per_s
-        return 0.0 if velocity is None else float(np.abs(self.up_km).max()) / velocity
+        climb_s = 0.0 if velocity is None else float(np.abs(self.up_km).max()) / velocity
+        return climb_s + float(np.abs(self._station_table_s).max())
 
     def delays_s(self, slowness: Slowness) -> Array:
         """Arrival time at each site minus that at the reference point."""
@@ -171,6 +180,9 @@ class Geometry:
         if self.local_velocity_km_per_s is not None:
             vertical_squared = self.local_velocity_km_per_s**-2 - east**2 - north**2
             delays_s = delays_s + np.sqrt(np.maximum(vertical_squared, 0)) * self.up_km
+        if self.station_delays is not None:
+            weights = zone_weights(self.station_delays.zones, east_s_per_km, north_s_per_km)
+            delays_s = delays_s + weights @ self._station_table_s
         return delays_s
 
     def site_delays_s(self, slowness: Slowness) -> Array:

@@ -3,6 +3,7 @@
 import math
 import tomllib
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ import numpy as np
 from arrayview.core.design import layouts
 from arrayview.core.earth.events import Event
 from arrayview.core.errors import InputError
+from arrayview.core.gathers.gather import Gather, gather_of
 from arrayview.core.geometry import Geometry, Place, Site
 from arrayview.core.recording import Recording
 from arrayview.core.spans import Band, Window
+from arrayview.core.synthetics.teleseisms import PhaseShape, Seismicity, SyntheticReader, teleseisms
 from arrayview.core.synthetics.wavefield import Ground, Wave, synthesize
 from arrayview.core.times import parse_time
 from arrayview.io.resources import resource_path
@@ -34,6 +37,8 @@ class Demo:
     phase: str
     #: The phases that its project starts with. With none, it starts with the detector's.
     saved: tuple[str, ...]
+    #: The layout that it opens in, if not the usual one.
+    layout: str | None = None
 
 
 def _scenario(name: str) -> dict[str, Any]:
@@ -56,6 +61,8 @@ def load_demo(name: str) -> Demo:
     array, look = scenario["array"], scenario["look"]
     centre = Place(array["latitude"], array["longitude"])
     geometry = Geometry.of(_sites(array, centre, scenario["seed"]))
+    if "seismicity" in scenario:
+        return _first_of_gather(name, scenario)
     events, waves = [], {}
     for number, source in enumerate(scenario["events"]):
         origin_s = parse_time(source["time"])
@@ -75,7 +82,32 @@ def load_demo(name: str) -> Demo:
     span, ground = after_origin(*scenario["span_s"]), Ground(**scenario["ground"])
     recording = synthesize(geometry, span, array["sampling_rate_hz"], list(waves.values()), ground, scenario["seed"])
     looks = Band(*look["band_hz"]), after_origin(*look["window_s"]), after_origin(*look["view_s"]), look["phase"]
-    return Demo(scenario["title"], recording, tuple(events), waves, *looks, tuple(look.get("saved", ())))
+    return Demo(
+        scenario["title"], recording, tuple(events), waves, *looks, tuple(look.get("saved", ())), look.get("layout")
+    )
+
+
+@lru_cache(maxsize=2)
+def load_demo_gather(name: str) -> Gather:
+    check_demo_name(name)
+    scenario = _scenario(name)
+    if "seismicity" not in scenario:
+        demo = load_demo(name)
+        return gather_of([demo.recording], demo.events, demo.band)
+    array, seed = scenario["array"], scenario["seed"]
+    geometry = Geometry.of(_sites(array, Place(array["latitude"], array["longitude"]), seed))
+    shapes = {phase: PhaseShape(**shape) for phase, shape in scenario["phases"].items()}
+    sources = Seismicity(**scenario["seismicity"]), shapes, Ground(**scenario["ground"]), parse_time(scenario["start"])
+    return teleseisms(geometry, *sources, array["sampling_rate_hz"], Band(*scenario["look"]["band_hz"]), seed)
+
+
+def _first_of_gather(name: str, scenario: dict[str, Any]) -> Demo:
+    gather, look = load_demo_gather(name), scenario["look"]
+    first = gather.members[0]
+    assert isinstance(first.read, SyntheticReader)
+    window, view = (Window(first.event.time_s + look[key][0], look[key][1]) for key in ("window_s", "view_s"))
+    looks = gather.default_band, window, view, look["phase"], tuple(look["saved"]), look["layout"]
+    return Demo(scenario["title"], first.read(first.span), gather.events, first.read.waves, *looks)
 
 
 def _sites(array: dict[str, Any], centre: Place, seed: int) -> list[Site]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+from arrayview.core.corrections import Corrections
 from arrayview.core.errors import InputError
 from arrayview.core.geometry import Geometry
 from arrayview.core.monitoring.default_recipe import default_recipe
@@ -37,6 +38,7 @@ class Search:
     off: Collection[str] = ()
     flipped: Collection[str] = ()
     chunk_s: float = CHUNK_S
+    corrections: Corrections | None = None
 
     def passes(self, progress: Progress = no_progress) -> Iterator[Pass]:
         data = self.data
@@ -53,5 +55,9 @@ class Search:
             def report(fraction: float, done_s: float = done_s, length_s: float = part.length_s) -> None:
                 progress((done_s + fraction * length_s) / total_s)
 
-            yield Pass(recipe, source.template.geometry, run_detector(source, recipe, part, self.chunk_s, report))
+            yield Pass(
+                recipe,
+                source.template.geometry,
+                run_detector(source, recipe, part, self.chunk_s, report, self.corrections),
+            )
             done_s += part.length_s

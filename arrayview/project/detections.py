@@ -15,6 +15,7 @@ from arrayview.core.monitoring.recipe import EventRules, Recipe
 from arrayview.core.spans import Window
 from arrayview.core.types import Progress, no_progress
 from arrayview.io.recipes import parse_recipe, recipe_text
+from arrayview.project.corrections import corrections_of
 from arrayview.project.places import digest
 from arrayview.project.project import Project
 from arrayview.project.records import Pick, Setting
@@ -40,7 +41,7 @@ def recipe_setting(recipe: Recipe) -> Setting:
 def bulletin_of(project: Project, accepted_only: bool = False, progress: Progress = no_progress) -> Bulletin:
     rules = recipe.events if (recipe := recipe_of(project)) else EventRules()
     arrivals = [arrival for arrival in project.all(Arrival) if arrival.status == ACCEPTED or not accepted_only]
-    return compile_bulletin(arrivals, rules, project.setting("depths_km", {}), progress)
+    return compile_bulletin(arrivals, rules, project.setting("depths_km", {}), progress, corrections_of(project))
 
 
 def _reviewed(arrivals: Sequence[Arrival]) -> list[Arrival]:
@@ -105,7 +106,8 @@ class DetectorRun:
     def finish(self) -> None:
         """Form events of what has been found. It is also the end of a run that was cancelled."""
         own = [arrival for arrival in self._project.all(Arrival) if arrival.id in self.added and not arrival.is_touched]
-        self._project.edit("run the detector", associate(own, self._recipe.events), group=self)
+        events = associate(own, self._recipe.events, corrections_of(self._project))
+        self._project.edit("run the detector", events, group=self)
 
 
 def import_arrivals(

@@ -19,6 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--slowness", type=options.number, required=True, metavar="S_PER_KM")
     methods.add_stacking(parser)
     parser.add_argument(
+        "--predicted", action="store_true", help="the steering is a model's: add the mislocation of --corrections"
+    )
+    parser.add_argument(
         "--signal", type=options.time, nargs=2, metavar=("START", "END"), help="measure the gain in SNR in this window"
     )
     parser.add_argument(
@@ -35,6 +38,10 @@ def run(arguments: argparse.Namespace) -> None:
     data = methods.load_data(arguments, methods.stack_needs_components(arguments))
     span = span_of(arguments, data.recording.span)
     slowness = Slowness.from_polar(arguments.backazimuth, arguments.slowness)
+    if arguments.predicted:
+        if data.corrections is None:
+            raise InputError("--predicted needs --corrections, or a project that has them.")
+        slowness = data.corrections.as_observed(slowness)
     settings = {**methods.stack_arguments(arguments), **data.wavefront}
     warnings = [*data.warnings, *options.unit_cautions(arguments.slowness, data.recording)]
     gain = None
@@ -50,6 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
     result: dict[str, Any] = {
         **methods.stack_json(beam.stack),
         **slowness_json(beam.slowness),
+        **methods.corrected_json(data.corrections, beam.slowness),
         "output": arguments.output,
         "start": format_iso(beam.start_s),
         "length_s": beam.span.length_s,
@@ -61,6 +69,8 @@ def run(arguments: argparse.Namespace) -> None:
         ("time", str(beam.span)),
         ("written to", arguments.output),
     ]
+    if arguments.predicted:
+        rows.append(("steered to", f"{shown(slowness.backazimuth_deg, '.1f')} deg, {slowness.s_per_km:.4f} s/km"))
     rows += methods.stack_rows(beam.stack)
     if gain:
         result["gain"] = {

@@ -2,12 +2,14 @@
 
 import argparse
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from arrayview.cli import options
+from arrayview.cli import methods, options
 from arrayview.cli.loading import Input, load, open_input, span_of
 from arrayview.cli.reporting import progress_bar, report, shown, slowness_json, table
+from arrayview.core.corrections import Corrections
 from arrayview.core.errors import InputError
 from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.monitoring.bulletin import Bulletin, Match, compile_bulletin, match_catalogue
@@ -18,6 +20,7 @@ from arrayview.core.spans import Window
 from arrayview.core.times import format_iso, format_time
 from arrayview.io.recipes import load_recipe, write_recipe
 from arrayview.io.searching import Search
+from arrayview.project.corrections import corrections_of, corrections_setting
 from arrayview.project.detections import DetectorRun, recipe_of, recipe_setting
 from arrayview.project.project import Project, is_project_file
 
@@ -29,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--project", metavar="FILE", help="keep the detections in this project, which is made if it does not exist")
     add("--save-recipe", metavar="FILE.toml", help="write the recipe that was used")
     add("--chunk", type=options.positive, default=CHUNK_S, metavar="S", help="seconds of data to hold at a time")
+    methods.add_corrections(parser)
     options.add_json(parser)
 
 
@@ -45,10 +49,14 @@ def run(arguments: argparse.Namespace) -> None:
             project.edit("change the recipe", [recipe_setting(recipe)])
         elif not arguments.recipe:
             search = _search(arguments, given, recipe_of(project) or _own_recipe(arguments))
+        corrections = methods.corrections_for(arguments) or corrections_of(project)
+        search = replace(search, corrections=corrections)
         warnings: dict[str, None] = {}
-        spans, skipped = [], 0
+        spans, skipped = list[Window](), 0
         with progress_bar("Detecting") as progress:
             for each in search.passes(progress):
+                if corrections and not spans and methods.corrections_for(arguments, each.geometry):
+                    project.edit("apply corrections", [corrections_setting(corrections)])
                 merging, used = DetectorRun(project, each.recipe, each.geometry), each.recipe
                 try:
                     for found in each.chunks:
@@ -61,10 +69,11 @@ def run(arguments: argparse.Namespace) -> None:
         if skipped:
             warnings[f"{skipped} detections had been reviewed before, and stand as the analyst left them."] = None
         arrivals = [arrival for arrival in project.all(Arrival) if any(span.holds(arrival.time_s) for span in spans)]
-        bulletin = compile_bulletin(arrivals, used.events, project.setting("depths_km", {}))
+        bulletin = compile_bulletin(arrivals, used.events, project.setting("depths_km", {}), corrections=corrections)
     if arguments.save_recipe:
         write_recipe(arguments.save_recipe, used)
-    _report(arguments, bulletin, used, match_catalogue(bulletin.arrivals, given.dataset.events), list(warnings))
+    matches = match_catalogue(bulletin.arrivals, given.dataset.events, corrections=corrections)
+    _report(arguments, bulletin, used, matches, list(warnings))
 
 
 def _search(arguments: argparse.Namespace, given: Input, recipe: Recipe | None) -> Search:
@@ -103,7 +112,7 @@ def _project(arguments: argparse.Namespace, given: Input) -> Project:
     return project
 
 
-def _detection(arrival: Arrival, match: Match | None) -> dict[str, Any]:
+def _detection(arrival: Arrival, match: Match | None, corrections: Corrections | None) -> dict[str, Any]:
     names = (
         "relative_power",
         "quality",
@@ -121,6 +130,7 @@ def _detection(arrival: Arrival, match: Match | None) -> dict[str, Any]:
         "snr": arrival.snr,
         "phase": arrival.phase,
         **slowness_json(arrival.estimate),
+        **methods.corrected_json(corrections, arrival.slowness),
         **{name: getattr(arrival, name) for name in names},
         "amplitude_unit": arrival.amplitude_unit or None,
         "frequency_hz": arrival.period_s and 1 / arrival.period_s,
@@ -143,13 +153,14 @@ def _event(event_id: str, location: Location) -> dict[str, Any]:
         "magnitude": event.magnitude,
         "magnitude_note": location.magnitude_note,
         "region": event.name,
+        "corrected": bool(location.corrected),
     }
 
 
 def _report(
     arguments: argparse.Namespace, bulletin: Bulletin, recipe: Recipe, matches: dict[str, Match], warnings: list[str]
 ) -> None:
-    detections = [_detection(arrival, matches.get(arrival.id)) for arrival in bulletin.arrivals]
+    detections = [_detection(arrival, matches.get(arrival.id), bulletin.corrections) for arrival in bulletin.arrivals]
     events = [_event(event.id, location) for event, location in bulletin.located]
     warnings += [
         f"The event at {format_time(e.arrivals[0].time_s, 1)} has no location. {e.problem}"
@@ -189,5 +200,6 @@ def _report(
                 "region": "",
             },
         ),
+        "The detections' values are raw. Events are located with the corrected ones." if bulletin.corrections else "",
         f"{len(detections)} detections and {len(events)} events, from the {beams} beams of the recipe '{recipe.name}'",
     )

@@ -7,6 +7,7 @@ from arrayview import api
 from arrayview.cli import methods, options
 from arrayview.cli.loading import refuse_overwriting_input, span_of
 from arrayview.cli.reporting import progress_bar, report, shown, slowness_json, slowness_rows, table
+from arrayview.core.corrections import Corrections
 from arrayview.core.errors import InputError
 from arrayview.core.estimation.analysis import METHODS, Peak, SlownessAnalysis
 from arrayview.core.times import format_iso, format_time
@@ -62,17 +63,20 @@ def run(arguments: argparse.Namespace) -> None:
         write_csv(arguments.output, map_numbers(power))
     warnings = [*data.warnings, *methods.window_cautions(arguments, best.window)]
     warnings += [f"{one.band}: {text}" if bands_hz else text for one in analyses for text in one.warnings]
-    result = _analysis_json(best) | ({"bands": [_analysis_json(one) for one in analyses]} if bands_hz else {})
-    report(arguments, result, warnings, *(table(_analysis_rows(one)) for one in analyses))
+    result = _analysis_json(best, data.corrections) | (
+        {"bands": [_analysis_json(one, data.corrections) for one in analyses]} if bands_hz else {}
+    )
+    report(arguments, result, warnings, *(table(_analysis_rows(one, data.corrections)) for one in analyses))
 
 
 def _peak_json(peak: Peak) -> dict[str, Any]:
     return {**slowness_json(peak), "relative_power": peak.relative_power, "absolute_power_db": peak.absolute_power_db}
 
 
-def _analysis_json(analysis: SlownessAnalysis) -> dict[str, Any]:
+def _analysis_json(analysis: SlownessAnalysis, corrections: Corrections | None) -> dict[str, Any]:
     return {
         **_peak_json(analysis.peak),
+        **methods.corrected_json(corrections, analysis.peak.slowness),
         "peaks": [_peak_json(peak) for peak in analysis.peaks],
         "sources": analysis.sources,
         "unit": analysis.unit,
@@ -84,13 +88,14 @@ def _analysis_json(analysis: SlownessAnalysis) -> dict[str, Any]:
     }
 
 
-def _analysis_rows(analysis: SlownessAnalysis) -> list[tuple[str, str]]:
+def _analysis_rows(analysis: SlownessAnalysis, corrections: Corrections | None) -> list[tuple[str, str]]:
     peak, window = analysis.peak, analysis.window
     assumed = f", {analysis.sources} assumed as the number of waves" if analysis.sources else ""
     rows = [
         ("window", f"{format_time(window.start_s)} + {window.length_s:g} s, {analysis.band}"),
         ("method", f"{METHODS[analysis.method].title}, {len(analysis.channels)} channels{assumed}"),
         *slowness_rows(peak),
+        *methods.corrected_rows(corrections, peak.slowness),
         ("power", f"{peak.relative_power:.2f} relative, {peak.absolute_power_db:.1f} dB re 1 ({analysis.unit})^2"),
     ]
     for number, other in enumerate(analysis.further_peaks, 2):
@@ -115,7 +120,12 @@ def _sliding(arguments: argparse.Namespace, data: methods.Data, settings: dict[s
     if arguments.output:
         write_csv(arguments.output, track_numbers(track))
     windows: list[dict[str, Any]] = [
-        {"start": format_iso(window.start_s), **slowness_json(peak), "relative_power": peak and peak.relative_power}
+        {
+            "start": format_iso(window.start_s),
+            **slowness_json(peak),
+            "relative_power": peak and peak.relative_power,
+            **methods.corrected_json(data.corrections, peak.slowness if peak else None),
+        }
         for window, peak in zip(track.windows, track.peaks, strict=True)
     ]
     styles = {"backazimuth_deg": ".1f", "slowness_s_per_km": ".4f", "velocity_km_per_s": ".3f", "relative_power": ".2f"}

@@ -55,7 +55,12 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.output:
         write_vespagram(arguments.output, vespagram)
     result = {
-        "peak": {"time": format_iso(peak.time_s), **slowness_json(peak.slowness), "amplitude": peak.amplitude},
+        "peak": {
+            "time": format_iso(peak.time_s),
+            **slowness_json(peak.slowness),
+            "amplitude": peak.amplitude,
+            **methods.corrected_json(data.corrections, peak.slowness),
+        },
         **methods.stack_json(vespagram.stack),
         "unit": vespagram.unit,
         "channels": vespagram.channels,
@@ -64,6 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
         ("vespagram", f"{vespagram.stack} stack of {len(vespagram.channels)} channels, {sweep.count} beams"),
         ("peak", f"{format_time(peak.time_s)}, {peak.amplitude:.4g} {vespagram.unit}"),
         *slowness_rows(Estimate(peak.slowness, None)),
+        *methods.corrected_rows(data.corrections, peak.slowness),
         *methods.stack_rows(vespagram.stack),
     ]
     report(arguments, result, warnings, table(rows))

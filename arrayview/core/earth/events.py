@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import numpy as np
 from geographiclib.geodesic import Geodesic
 
 from arrayview.core.geometry import Place
 from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.times import format_time
+from arrayview.core.types import Array
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,13 @@ def bearing(array: Place, source: Place) -> Bearing:
     )
     along = math.sin(first) * math.sin(second) + math.cos(first) * math.cos(second) * math.cos(apart)
     return Bearing(distance_km, math.degrees(math.atan2(across, along)), backazimuth_deg)
+
+
+def arcs_deg(place: Place, latitudes: Array, longitudes: Array) -> Array:
+    """The degrees of `bearing`, to many places at once."""
+    first, second = _geocentric(place.latitude), np.arctan((1 - Geodesic.WGS84.f) ** 2 * np.tan(np.radians(latitudes)))
+    across = math.cos(first) * np.cos(second) * np.sin(np.radians(longitudes - place.longitude) / 2) ** 2
+    return np.degrees(2 * np.arcsin(np.sqrt(np.clip(np.sin((second - first) / 2) ** 2 + across, 0, 1))))
 
 
 def _geocentric(latitude_deg: float) -> float:

@@ -108,11 +108,44 @@ def _model(name: str) -> Any:
     return TauPyModel(name)
 
 
-def taup_curves(model: str, depth_km: float, names: tuple[str, ...]) -> list[tuple[Array, Array, Array]]:
+def taup_curves(
+    model: str, depth_km: float, names: tuple[str, ...], receiver_km: float = 0.0
+) -> list[tuple[Array, Array, Array]]:
     """For each phase, its fan of rays: distances in degrees, times in s and slownesses in s/deg."""
     with _TAUP_LOCK:
         from obspy.taup.seismic_phase import SeismicPhase
 
         corrected = _model(model).model.depth_correct(depth_km)
-        fans = [SeismicPhase(name, corrected) for name in names]
+        if receiver_km and receiver_km != depth_km:
+            corrected = corrected.split_branch(receiver_km)
+        fans = [SeismicPhase(name, corrected, receiver_km) for name in names]
     return [(np.degrees(fan.dist), np.asarray(fan.time), np.radians(fan.ray_param)) for fan in fans]
+
+
+def p_velocities_km_per_s(model: str, depths_km: Array) -> Array:
+    with _TAUP_LOCK:
+        return np.asarray(_model(model).model.s_mod.v_mod.evaluate_below(depths_km, "p"))
+
+
+@dataclass(frozen=True, eq=False)
+class Ray:
+    """A path from a source at the surface. Negative angles run the long way round."""
+
+    name: str
+    distance_deg: float
+    time_s: float
+    s_per_deg: float
+    angles_deg: Array
+    depths_km: Array
+
+
+def ray_path(model: str, name: str, distance_deg: float, time_s: float) -> Ray:
+    """The phase's branch that is nearest in time."""
+    with _TAUP_LOCK:
+        arrivals = _model(model).get_ray_paths(0.0, distance_deg, [name])
+    if not arrivals:
+        raise InputError(f"There is no {name} at {distance_deg:g}°.")
+    ray = min(arrivals, key=lambda arrival: abs(arrival.time - time_s))
+    sign = -1 if ray.purist_distance % 360 > 180 else 1
+    angles_deg, s_per_deg = sign * np.degrees(ray.path["dist"]), sign * math.radians(ray.ray_param)
+    return Ray(name, distance_deg, float(ray.time), s_per_deg, angles_deg, np.array(ray.path["depth"]))

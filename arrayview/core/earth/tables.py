@@ -24,6 +24,7 @@ _BRANCHES = {
     **{name: (name,) for name in ("pP", "sP", "PcP", "ScP", "PP", "ScS", "SKS", "PKiKP")},
 }
 _ALIASES = {"PKIKP": "PKP", "PKPdf": "PKP", "Pdiff": "P"}
+PHASE_NAMES = (*_BRANCHES, *_ALIASES, "Pn", "Sn", "Lg")
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,10 @@ def _earliest(curves: list[Curve]) -> Curve:
     return Curve(times_s[first], np.array([curve.s_per_km for curve in curves])[first])
 
 
+def earliest_of(fans: list[tuple[Array, Array, Array]]) -> Curve:
+    return _earliest([_resampled(*rays) for rays in fans])
+
+
 def _straight(km_per_s: float, delay_s: float = 0.0, from_km: float = 0.0) -> Curve:
     exists = np.where(from_km <= DISTANCES_KM, 1.0, np.nan)
     return Curve(exists * (delay_s + DISTANCES_KM / km_per_s), exists / km_per_s)
@@ -80,7 +85,7 @@ def curve(phase: str, depth_km: float, model: str = "ak135", crust: tuple[Layer,
         return curve(phase[0], depth_km, model)
     if phase not in _BRANCHES:
         return None
-    result = _earliest([_resampled(*rays) for rays in taup_curves(model, depth_km, _BRANCHES[phase])])
+    result = earliest_of(taup_curves(model, depth_km, _BRANCHES[phase]))
     if phase in ("Pg", "Sg") and np.isfinite(result.times_s).any():
         # Guided in the crust, they run on beyond the distance at which the last ray turns.
         last = np.flatnonzero(np.isfinite(result.times_s))[-1]

@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from arrayview.core.corrections import Corrections
 from arrayview.core.monitoring.arrival import REJECTED, Arrival, new_id
+from arrayview.core.monitoring.corrected import as_corrected
 from arrayview.core.monitoring.recipe import EventRules
 from arrayview.core.slowness import KM_PER_DEG, angle_difference_deg
 
@@ -16,7 +18,7 @@ _TELESEISM_S = 900.0
 _CROSSOVER_S = 19.0
 
 
-def associate(arrivals: Iterable[Arrival], rules: EventRules) -> list[Arrival]:
+def associate(arrivals: Iterable[Arrival], rules: EventRules, corrections: Corrections | None = None) -> list[Arrival]:
     """The arrivals by time, with an `event_id` for those that form an event.
 
     A P followed by an S is a regional event, whose phases are named by their order. A teleseismic P is an
@@ -24,7 +26,7 @@ def associate(arrivals: Iterable[Arrival], rules: EventRules) -> list[Arrival]:
     """
     ordered = sorted(arrivals, key=lambda arrival: arrival.time_s)
     groups: list[list[Arrival]] = []
-    for arrival in ordered:
+    for arrival in (as_corrected(raw, corrections) for raw in ordered):
         if arrival.status == REJECTED or arrival.backazimuth_deg is None or arrival.phase not in P_PHASES + S_PHASES:
             continue
         recent = (group for group in reversed(groups[-50:]) if _is_near(arrival, group[0], rules))
@@ -33,7 +35,12 @@ def associate(arrivals: Iterable[Arrival], rules: EventRules) -> list[Arrival]:
         elif arrival.phase in P_PHASES:
             groups.append([arrival])
     members = {arrival.id: arrival for group in groups for arrival in _as_event(group)}
-    return [members.get(arrival.id, arrival) for arrival in ordered]
+    return [
+        replace(members[raw.id], backazimuth_deg=raw.backazimuth_deg, slowness_s_per_km=raw.slowness_s_per_km)
+        if raw.id in members
+        else raw
+        for raw in ordered
+    ]
 
 
 def _is_near(arrival: Arrival, first: Arrival, rules: EventRules) -> bool:

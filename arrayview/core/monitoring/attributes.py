@@ -11,6 +11,7 @@ from arrayview.core.alignment.onset import onset_index
 from arrayview.core.beams.beam import form_beam
 from arrayview.core.beams.stacks import Stack
 from arrayview.core.components import Components
+from arrayview.core.corrections import Corrections
 from arrayview.core.errors import InputError
 from arrayview.core.estimation.analysis import SlownessAnalysis, analyse, reach_s
 from arrayview.core.estimation.polarisation import polarisation
@@ -118,7 +119,12 @@ def _best_analysis(
 
 
 def describe(
-    recording: Recording, components: Components | None, trigger: Trigger, beam: DetectionBeam, recipe: Recipe
+    recording: Recording,
+    components: Components | None,
+    trigger: Trigger,
+    beam: DetectionBeam,
+    recipe: Recipe,
+    corrections: Corrections | None = None,
 ) -> Arrival:
     """A trigger with its attributes. Where no slowness can be measured, it is noise and says why."""
     band, sta_s, reference = (
@@ -145,7 +151,8 @@ def describe(
         )
         fields |= motion_fields(components, analysis.band, steering, analysis.window)
         if analysis.quality < 4:
-            fields["phase"] = recipe.limits.label(steering.velocity_km_per_s, pressure=recording.is_pressure)
+            true = corrections.corrected(steering) if corrections else steering
+            fields["phase"] = recipe.limits.label(true.velocity_km_per_s, pressure=recording.is_pressure)
             time_s = timed(steering)
     name = array_name(recording.geometry.codes)
     return Arrival(time_s=time_s, time_method="automatic onset", beam=beam.name, snr=trigger.snr, array=name, **fields)

@@ -8,11 +8,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from arrayview.core.corrections import Corrections
 from arrayview.core.earth.events import Event, bearing
 from arrayview.core.earth.phases import DEFAULT_DEPTH_KM
 from arrayview.core.earth.tables import curve
 from arrayview.core.errors import InputError
 from arrayview.core.monitoring.arrival import ACOUSTIC, NOISE, REJECTED, Arrival
+from arrayview.core.monitoring.corrected import as_corrected
 from arrayview.core.monitoring.location import Location, locate
 from arrayview.core.monitoring.recipe import EventRules
 from arrayview.core.slowness import KM_PER_DEG, angle_difference_deg
@@ -40,6 +42,7 @@ class Bulletin:
     events: dict[str, BulletinEvent]
     rules: EventRules
     warnings: tuple[str, ...] = ()
+    corrections: Corrections | None = None
 
     @property
     def located(self) -> list[tuple[BulletinEvent, Location]]:
@@ -59,6 +62,7 @@ def compile_bulletin(
     rules: EventRules,
     depths_km: Mapping[str, float] | None = None,
     progress: Progress = no_progress,
+    corrections: Corrections | None = None,
 ) -> Bulletin:
     """Locate every event, at its depth in `depths_km` if it has one."""
     ordered = tuple(sorted(arrivals, key=lambda arrival: arrival.time_s))
@@ -66,16 +70,20 @@ def compile_bulletin(
     events: dict[str, BulletinEvent] = {}
     for event_id, members in groups.items():
         progress(len(events) / len(groups))
-        events[event_id] = locate_event(event_id, members, (depths_km or {}).get(event_id), rules)
-    return Bulletin(ordered, events, rules)
+        events[event_id] = locate_event(event_id, members, (depths_km or {}).get(event_id), rules, corrections)
+    return Bulletin(ordered, events, rules, corrections=corrections)
 
 
 @lru_cache(maxsize=1024)
 def locate_event(
-    event_id: str, members: tuple[Arrival, ...], depth_km: float | None, rules: EventRules
+    event_id: str,
+    members: tuple[Arrival, ...],
+    depth_km: float | None,
+    rules: EventRules,
+    corrections: Corrections | None = None,
 ) -> BulletinEvent:
     try:
-        return BulletinEvent(event_id, members, depth_km, locate(members, rules, depth_km))
+        return BulletinEvent(event_id, members, depth_km, locate(members, rules, depth_km, corrections))
     except InputError as error:
         return BulletinEvent(event_id, members, depth_km, None, str(error))
 
@@ -88,11 +96,15 @@ class Match:
 
 
 def match_catalogue(
-    arrivals: Sequence[Arrival], events: Iterable[Event], progress: Progress = no_progress
+    arrivals: Sequence[Arrival],
+    events: Iterable[Event],
+    progress: Progress = no_progress,
+    corrections: Corrections | None = None,
 ) -> dict[str, Match]:
     """By arrival id, the catalogue phase nearest in time: within 4 s and 1 % of its travel time, and within 30°."""
     candidates = sorted(
-        (a for a in arrivals if a.status != REJECTED and a.phase not in (NOISE, ACOUSTIC)), key=lambda a: a.time_s
+        (as_corrected(a, corrections) for a in arrivals if a.status != REJECTED and a.phase not in (NOISE, ACOUSTIC)),
+        key=lambda a: a.time_s,
     )
     array = next((arrival.place for arrival in candidates if arrival.place), None)
     if array is None:

@@ -10,6 +10,7 @@ import numpy as np
 from arrayview.core.beams.beam import Beam, form_beam
 from arrayview.core.beams.stacks import Stack
 from arrayview.core.components import Components
+from arrayview.core.corrections import Corrections
 from arrayview.core.errors import require_positive
 from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.monitoring.attributes import describe, needed_window
@@ -50,8 +51,13 @@ def run_detector(
     span: Window | None = None,
     chunk_s: float = CHUNK_S,
     progress: Progress = no_progress,
+    corrections: Corrections | None = None,
 ) -> Iterator[Found]:
-    """The detections do not depend on `chunk_s`. Data before the span, if there are any, start the LTA."""
+    """The detections do not depend on `chunk_s`. Data before the span, if there are any, start the LTA.
+
+    With corrections, beams and f-k have the station delays and phases are named by the corrected velocity.
+    """
+    source = corrections.on_source(source) if corrections else source
     require_positive(chunk_s, "The chunk length")
     averages, template = recipe.averages, source.template
     span = span or source.span
@@ -95,7 +101,7 @@ def run_detector(
                 if wide.covers(needed)
                 else (_read(source, needed), components(needed))
             )
-            arrival = describe(near, motion, trigger, beam, recipe)
+            arrival = describe(near, motion, trigger, beam, recipe, corrections)
             # A weaker trigger in the coda can lead back to the onset that has just been reported.
             if not (last and abs(arrival.time_s - last.time_s) < 2 * averages.sta_s and trigger.snr < (last.snr or 0)):
                 arrivals.append(last := arrival)

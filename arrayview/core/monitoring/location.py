@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from arrayview.core.corrections import Corrections
 from arrayview.core.earth.events import Event, place_at, region_name
 from arrayview.core.earth.tables import DISTANCES_KM, Curve, curve
 from arrayview.core.errors import InputError
 from arrayview.core.geometry import Place
 from arrayview.core.monitoring.arrival import REJECTED, Arrival
 from arrayview.core.monitoring.association import S_PHASES
+from arrayview.core.monitoring.corrected import as_corrected, corrected_slowness
 from arrayview.core.monitoring.magnitude import local_magnitude
 from arrayview.core.monitoring.recipe import EventRules
-from arrayview.core.slowness import KM_PER_DEG, angle_difference_deg
+from arrayview.core.slowness import KM_PER_DEG, Slowness, angle_difference_deg
 from arrayview.core.types import Array
 
 REGIONAL_DEPTH_KM, TELESEISMIC_DEPTH_KM = 0.0, 33.0
@@ -55,6 +57,8 @@ class Location:
     model: str
     magnitude_note: str
     residuals: dict[str, Residuals]
+    #: By arrival id, the corrected slownesses that stood in for raw ones, in the residuals too.
+    corrected: dict[str, Slowness] = field(default_factory=dict)
 
     @property
     def distance_km(self) -> float:
@@ -91,9 +95,16 @@ class Location:
         return np.array([(place.longitude, place.latitude) for place in places])
 
 
-def locate(arrivals: Sequence[Arrival], rules: EventRules, depth_km: float | None = None) -> Location:
+def locate(
+    arrivals: Sequence[Arrival],
+    rules: EventRules,
+    depth_km: float | None = None,
+    corrections: Corrections | None = None,
+) -> Location:
     """Raises an `InputError` that says what is missing if the arrivals fix no place."""
     arrivals = [arrival for arrival in arrivals if arrival.status != REJECTED]
+    corrected = {a.id: better for a in arrivals if (better := corrected_slowness(a, corrections))}
+    arrivals = [as_corrected(arrival, corrections) for arrival in arrivals]
     array = next((arrival.place for arrival in arrivals if arrival.place), None)
     if array is None:
         raise InputError("The array's place on Earth is not known.")
@@ -134,6 +145,7 @@ def locate(arrivals: Sequence[Arrival], rules: EventRules, depth_km: float | Non
         model="layers" if rules.crust and regional else "ak135",
         magnitude_note=note,
         residuals=residuals,
+        corrected=corrected,
     )
 
 

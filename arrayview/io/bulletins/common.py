@@ -12,6 +12,7 @@ from arrayview.core.monitoring.bulletin import Bulletin
 from arrayview.core.slowness import KM_PER_DEG
 
 AGENCY = "ArrayView"
+CORRECTED_NOTE = "Location and residuals use corrected slownesses; the readings are raw."
 
 
 @dataclass(frozen=True)

@@ -147,7 +147,7 @@ def _origin(orid: int, associated: int, location: Location) -> dict[str, Any]:
         "ndef": location.defining_count,
         "dtype": "g",
         "ml": event.magnitude,
-        "algorithm": "single-array",
+        "algorithm": "array-corrected" if location.corrected else "single-array",
         "auth": AGENCY,
     }
 

@@ -12,6 +12,7 @@ from arrayview.core.monitoring.location import Location
 from arrayview.core.times import format_time, parse_time
 from arrayview.io.bulletins.common import (
     AGENCY,
+    CORRECTED_NOTE,
     Reading,
     amplitude_nm,
     fixed,
@@ -71,6 +72,8 @@ def _event_lines(number: int, arrivals: tuple[Arrival, ...], location: Location)
         f"{fixed(location.minor_km, 5, 1)} {location.strike_deg:3.0f} {fixed(event.depth_km, 5, 1)}f      "
         f"{location.defining_count:4} {1:4} 360 {distance} {distance} {mode} i uk {AGENCY:9} {number:8}"
     )
+    if location.corrected:
+        yield f" ({CORRECTED_NOTE})"
     if event.magnitude is not None:
         yield from ("", _MAGNITUDE_HEADER, f"ML    {event.magnitude:4.1f}     {1:4} {AGENCY:9} {number:8}")
     yield from ("", _PHASE_HEADER)

@@ -8,7 +8,15 @@ from typing import Any
 from arrayview.core.monitoring.arrival import ACCEPTED, REJECTED, Arrival
 from arrayview.core.monitoring.bulletin import Bulletin
 from arrayview.core.monitoring.location import Location
-from arrayview.io.bulletins.common import AGENCY, Reading, amplitude_nm, per_degree, reading, station_code
+from arrayview.io.bulletins.common import (
+    AGENCY,
+    CORRECTED_NOTE,
+    Reading,
+    amplitude_nm,
+    per_degree,
+    reading,
+    station_code,
+)
 from arrayview.io.files import File
 from arrayview.io.obspy_access import obspy_guard
 from arrayview.io.writing import atomic
@@ -46,6 +54,8 @@ def _event(qml: Any, name: str, arrivals: Any, location: Location | None, note: 
         event.comments = [qml.Comment(text=note, force_resource_id=False)]
         return event
     event.origins, event.preferred_origin_id = [_origin(qml, name, arrivals, location)], _id("origin", name)
+    if location.corrected:
+        event.origins[0].comments.append(qml.Comment(text=CORRECTED_NOTE, force_resource_id=False))
     event.event_descriptions = [qml.EventDescription(location.event.name, "Flinn-Engdahl region")]
     if location.event.magnitude is not None:
         event.preferred_magnitude_id = _id("magnitude", name)

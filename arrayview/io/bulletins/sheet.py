@@ -13,7 +13,7 @@ from arrayview.core.monitoring.evidence import Evidence, PhaseView
 from arrayview.core.monitoring.location import Location
 from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.times import format_clock, format_time
-from arrayview.io.bulletins.common import per_degree
+from arrayview.io.bulletins.common import CORRECTED_NOTE, per_degree
 from arrayview.io.coastline import CREDIT, coast_rings
 from arrayview.io.writing import atomic
 
@@ -56,6 +56,7 @@ def _page(evidence: Evidence) -> Any:
         f"{location.strike_deg:.0f}°; {location.model}",
         size,
         f"Reviewed by {authors[:60]}" if authors else "Automatic, not reviewed",
+        *([CORRECTED_NOTE] if location.corrected else []),
     )
     figure.text(0.07, 0.955, event.name, size=15, weight="bold", **_PLAIN)
     figure.text(0.07, 0.94, "\n".join(lines), size=8.5, va="top", linespacing=1.6, **_PLAIN)

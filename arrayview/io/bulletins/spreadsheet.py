@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from arrayview.core.corrections import Corrections
 from arrayview.core.errors import InputError
 from arrayview.core.monitoring.arrival import REJECTED, Arrival
 from arrayview.core.monitoring.bulletin import Bulletin
+from arrayview.core.monitoring.corrected import corrected_slowness
 from arrayview.core.monitoring.location import Location
 from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.times import format_iso
@@ -22,6 +24,7 @@ _MEASURED = (
     "time_defining", "backazimuth_defining", "comment", "author", "event_id",
 )  # fmt: skip
 _AUTOMATIC = ("phase", "backazimuth_deg", "slowness_s_per_km")
+_CORRECTED = ("corrected_backazimuth_deg", "corrected_slowness_s_per_km")
 _EVENT = ("origin_time", "latitude", "longitude", "depth_km", "distance_km", "magnitude", "region")
 
 
@@ -39,9 +42,14 @@ def _event_cells(location: Location | None) -> tuple[object, ...]:
     )
 
 
-def arrival_numbers(arrivals: Iterable[Arrival], locations: Mapping[str, Location] | None = None) -> Numbers:
+def arrival_numbers(
+    arrivals: Iterable[Arrival], locations: Mapping[str, Location] | None = None, corrections: Corrections | None = None
+) -> Numbers:
+    """With corrections, the last columns hold the corrected values beside the raw ones."""
+
     def row(arrival: Arrival) -> tuple[object, ...]:
         first_s, is_member = arrival.automatic.get("time_s"), arrival.status != REJECTED
+        better = corrected_slowness(arrival, corrections)
         return (
             *(format_iso(arrival.time_s), arrival.array),
             *(getattr(arrival, name) for name in _MEASURED),
@@ -50,15 +58,19 @@ def arrival_numbers(arrivals: Iterable[Arrival], locations: Mapping[str, Locatio
             *(arrival.automatic.get(name) for name in _AUTOMATIC),
             " ".join(arrival.channels),
             *(() if locations is None else _event_cells(locations.get(arrival.event_id or "") if is_member else None)),
+            *((better and better.backazimuth_deg, better and better.s_per_km) if corrections else ()),
         )
 
     automatic = (f"automatic_{name}" for name in ("time", *_AUTOMATIC))
     header = ("time", "station", *_MEASURED, "slowness_s_per_deg", "edited", *automatic, "channels")
-    return Numbers(header + (() if locations is None else _EVENT), map(row, arrivals))
+    return Numbers(
+        header + (() if locations is None else _EVENT) + (_CORRECTED if corrections else ()), map(row, arrivals)
+    )
 
 
 def write_spreadsheet(path: Path, bulletin: Bulletin) -> list[Path]:
-    write_csv(path, arrival_numbers(bulletin.arrivals, {event.id: location for event, location in bulletin.located}))
+    locations = {event.id: location for event, location in bulletin.located}
+    write_csv(path, arrival_numbers(bulletin.arrivals, locations, bulletin.corrections))
     return [path]
 
 

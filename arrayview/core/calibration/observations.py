@@ -1,0 +1,182 @@
+"""The slowness and the site times of phases from known events, beside what a model predicts."""
+
+import contextlib
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core import defaults
+from arrayview.core.alignment.carrying import carry_pick
+from arrayview.core.earth.events import Event
+from arrayview.core.earth.rays import FIRST, check_phase
+from arrayview.core.earth.tables import PHASE_NAMES
+from arrayview.core.errors import InputError
+from arrayview.core.estimation.analysis import analyse
+from arrayview.core.estimation.planefit import FitOptions, fit_plane
+from arrayview.core.gathers.gather import Gather, Member, Skip
+from arrayview.core.gathers.limits import SEARCH_S
+from arrayview.core.gathers.running import HERE, Run
+from arrayview.core.geometry import Geometry
+from arrayview.core.monitoring.arrival import ACCEPTED, REJECTED, Arrival
+from arrayview.core.monitoring.attributes import onset_s
+from arrayview.core.recording import Recording
+from arrayview.core.signal.filters import bandpass
+from arrayview.core.slowness import Estimate, Slowness, angle_difference_deg
+from arrayview.core.spans import Band, Window
+from arrayview.core.types import Array, Progress
+
+_LEAST_SITES = 4
+_MARGIN_S = 60.0
+
+
+@dataclass(frozen=True)
+class Observation:
+    """`error_s_per_km` is the rms length of the vector's error. `delays_s` are by site, about the best plane wave."""
+
+    event: Event
+    phase: str
+    distance_deg: float
+    predicted: Slowness
+    observed: Slowness
+    error_s_per_km: float = 0.0
+    delays_s: tuple[tuple[str, float], ...] = ()
+    local_velocity_km_per_s: float | None = None
+    reviewed: bool = True
+
+    @property
+    def backazimuth_residual_deg(self) -> float:
+        return angle_difference_deg(self.observed.backazimuth_deg or 0.0, self.predicted.backazimuth_deg or 0.0)
+
+    @property
+    def slowness_residual_s_per_km(self) -> float:
+        return self.observed.s_per_km - self.predicted.s_per_km
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """One event's measurement. The times are by site, and there are none if the channels could not be timed."""
+
+    east_s_per_km: float
+    north_s_per_km: float
+    error_s_per_km: float
+    codes: tuple[str, ...]
+    times_s: Array
+
+
+def _error_s_per_km(estimate: Estimate | None) -> float:
+    error = estimate.error if estimate else None
+    return math.sqrt(error.east_variance + error.north_variance) if error else 0.0
+
+
+def _sighting(filtered: Recording, time_s: float, slowness: Slowness, error: float, band: Band) -> Sighting:
+    codes, times_s = dict(zip(filtered.ids, filtered.geometry.codes, strict=True)), {}
+    with contextlib.suppress(InputError):
+        times_s = {codes[pick.channel_id]: pick.time_s for pick in carry_pick(filtered, None, time_s, slowness, band)}
+    vector = slowness.east_s_per_km, slowness.north_s_per_km
+    return Sighting(*vector, error, tuple(times_s), np.array(list(times_s.values())))
+
+
+def sight_phase(member: Member, settings: tuple[str, Band, str], progress: Progress) -> Sighting:
+    """By f-k in a window at the onset near the predicted time."""
+    name, band, model = settings
+    phase, length_s = member.predicted(name, model), defaults.default_length_s(band)
+    member.require(phase, SEARCH_S / 2, SEARCH_S + length_s)
+    search = Window(phase.time_s - SEARCH_S, 2 * SEARCH_S)
+    recording = member.load(search.padded(_MARGIN_S + length_s + band.settling_s))
+    time_s = onset_s(recording, band, phase.slowness, search)
+    filtered, grid = bandpass(recording, band), defaults.default_grid(recording, band)
+    analysis = analyse(filtered, Window(time_s - length_s / 6, length_s), band, grid, progress=progress)
+    if analysis.quality == 4:
+        raise InputError(f"No clear {phase.name} was found: the relative power is {analysis.peak.relative_power:.2f}.")
+    return _sighting(filtered, time_s, analysis.peak.slowness, _error_s_per_km(analysis.peak), band)
+
+
+def sight_arrival(member: Member, settings: tuple[float, Slowness, Band], progress: Progress) -> Sighting:
+    """Only the site times, for an arrival whose time and slowness are known."""
+    time_s, slowness, band = settings
+    recording = member.load(Window(time_s, defaults.default_length_s(band)).padded(_MARGIN_S + band.settling_s))
+    return _sighting(bandpass(recording, band), time_s, slowness, 0.0, band)
+
+
+def site_terms(geometry: Geometry, times_s: Mapping[str, float]) -> tuple[tuple[tuple[str, float], ...], float | None]:
+    """The residuals about a plane wave, and the local velocity if the elevations give one (Bokelmann 1995)."""
+    rows = [row for row, code in enumerate(geometry.codes) if code in times_s]
+    if len(rows) < _LEAST_SITES:
+        return (), None
+    sites = geometry.take(rows)
+    values = np.array([times_s[code] for code in sites.codes])
+    try:
+        delays_s = tuple(zip(sites.codes, fit_plane(sites, values).residuals_s.tolist(), strict=True))
+    except InputError:
+        return (), None
+    with contextlib.suppress(InputError):
+        return delays_s, fit_plane(sites, values, options=FitOptions(elevation=True)).local_velocity_km_per_s
+    return delays_s, None
+
+
+def observe_events(
+    gather: Gather, phase: str, band: Band, model: str, skipped: list[Skip], run: Run = HERE
+) -> list[Observation]:
+    """Measured here and now, and reviewed by nobody."""
+    check_phase(phase, model)
+    observations = []
+    for member, seen in run.each(gather.members, sight_phase, (phase, band, model), Sighting, skipped):
+        due, observed = member.predicted(phase, model), Slowness(seen.east_s_per_km, seen.north_s_per_km)
+        terms = site_terms(gather.geometry, dict(zip(seen.codes, seen.times_s, strict=True)))
+        known = member.event, due.name, member.where.distance_deg, due.slowness
+        observations.append(Observation(*known, observed, seen.error_s_per_km, *terms, reviewed=False))
+    return observations
+
+
+def is_reviewed(arrival: Arrival) -> bool:
+    return arrival.slowness is not None and (
+        arrival.status == ACCEPTED or (arrival.is_touched and arrival.status != REJECTED)
+    )
+
+
+def _member_for(arrival: Arrival, members: Sequence[Member], model: str) -> Member | None:
+    """By time alone, since the direction is what is in doubt: within 6 s and 2 % of the travel time."""
+    offsets_s: dict[Member, float] = {}
+    for member in (m for m in members if 0 < arrival.time_s - m.event.time_s < 3600):
+        with contextlib.suppress(InputError):
+            due_s = member.predicted(arrival.phase, model).time_s
+            if (offset_s := abs(arrival.time_s - due_s)) <= 6 + 0.02 * (due_s - member.event.time_s):
+                offsets_s[member] = offset_s
+    return min(offsets_s, key=lambda m: (m.event.key != arrival.event_key, offsets_s[m]), default=None)
+
+
+def observe_arrivals(
+    gather: Gather,
+    arrivals: Iterable[Arrival],
+    picked_s: Mapping[str, Mapping[str, float]],
+    model: str,
+    skipped: list[Skip],
+    run: Run = HERE,
+) -> list[Observation]:
+    """The reviewed arrivals of the gather's events. `picked_s` has, by arrival id, times by site code.
+
+    The channels of an arrival without picks are timed by correlation.
+    """
+    check_phase(FIRST, model)
+    observations, reach_km = [], max(gather.geometry.aperture_km, 1.0)
+    usable = sorted((a for a in arrivals if is_reviewed(a) and a.phase in PHASE_NAMES), key=lambda a: a.time_s)
+    for number, arrival in enumerate(usable):
+        step = run.part(number / len(usable), (number + 1) / len(usable))
+        step.progress(0.0)
+        member = _member_for(arrival, gather.members, model)
+        if member is None or (arrival.place and arrival.place.towards(member.array)[0] > reach_km):
+            continue
+        assert arrival.slowness
+        times_s = picked_s.get(arrival.id, {})
+        if len(times_s) < _LEAST_SITES:
+            cue = arrival.time_s, arrival.slowness, arrival.band or gather.default_band
+            for _, seen in step.each([member], sight_arrival, cue, Sighting, []):
+                times_s = dict(zip(seen.codes, seen.times_s, strict=True))
+        known = member.event, arrival.phase, member.where.distance_deg, member.predicted(arrival.phase, model).slowness
+        terms = site_terms(gather.geometry, times_s)
+        observations.append(Observation(*known, arrival.slowness, _error_s_per_km(arrival.estimate), *terms))
+    seen_events = {each.event for each in observations}
+    skipped += [Skip(e, "It has no reviewed arrival with a slowness.") for e in gather.events if e not in seen_events]
+    return observations

@@ -1,0 +1,95 @@
+"""An array's slowness corrections and station delays (Schweitzer et al. 2002, sections 9.7.4 and 9.7.5).
+
+Station delays are what is left about the plane wave that the array observes, so they sharpen a beam and do not
+turn it. Steerings and measured slownesses therefore stay raw, and `corrected` is applied once, to a result.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from arrayview.core.errors import InputError
+from arrayview.core.geometry import Geometry, Place
+from arrayview.core.recording import Recording
+from arrayview.core.slowness import Slowness
+from arrayview.core.source import Source
+from arrayview.core.station_delays import StationDelays, Zone, zone_weights
+from arrayview.core.types import Array
+
+
+@dataclass(frozen=True)
+class Correction:
+    """For one phase from one source region. The zone's centre is the slowness that the array observes."""
+
+    name: str
+    events: int
+    predicted: Slowness
+    zone: Zone
+    delays_s: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def observed(self) -> Slowness:
+        return self.zone.centre
+
+
+def _vector(slowness: Slowness) -> Array:
+    return np.array([slowness.east_s_per_km, slowness.north_s_per_km])
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """`array` and `aperture_km` say which array they are for, if that is known."""
+
+    regions: tuple[Correction, ...]
+    array: Place | None = None
+    aperture_km: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not self.regions:
+            raise InputError("Corrections need at least one source region.")
+
+    def _mislocation(self, zones: list[Zone], at: Array) -> Array:
+        vectors = np.array([_vector(each.observed) - _vector(each.predicted) for each in self.regions])
+        return zone_weights(zones, np.array(at[0]), np.array(at[1])) @ vectors
+
+    def corrected(self, observed: Slowness) -> Slowness:
+        """Less the mislocation vector (equation 9.20). Far from every region it is unchanged."""
+        vector = _vector(observed)
+        shift = self._mislocation([each.zone for each in self.regions], vector)
+        return Slowness(*(vector - shift).tolist()) if np.abs(shift).max() > 1e-12 else observed
+
+    def as_observed(self, predicted: Slowness) -> Slowness:
+        """The inverse of `corrected`: where to steer for a wave that a model predicts."""
+        wanted, zones = _vector(predicted), [each.zone for each in self.regions]
+        trials = [wanted + self._mislocation([replace(r.zone, centre=r.predicted) for r in self.regions], wanted)]
+        misses: list[float] = []
+        while len(misses) < 200 and min(misses, default=1) > 1e-8:
+            trials.append(wanted + self._mislocation(zones, trials[-1]))
+            misses.append(float(np.abs(trials[-1] - trials[-2]).max()))
+        return Slowness(*trials[int(np.argmin(misses))].tolist())
+
+    def suit(self, reference: Place | None) -> bool:
+        if self.array is None or reference is None:
+            return True
+        return self.array.towards(reference)[0] <= max(self.aperture_km, 1.0)
+
+    def require_suit(self, reference: Place | None) -> None:
+        if self.array and reference and not self.suit(reference):
+            raise InputError(
+                f"The corrections are for another array, {self.array.towards(reference)[0]:.0f} km from this one."
+            )
+
+    def on_geometry(self, geometry: Geometry) -> Geometry:
+        """With the station delays in its delay model."""
+        self.require_suit(geometry.reference)
+        delays = StationDelays(tuple(r.zone for r in self.regions), tuple(r.delays_s for r in self.regions))
+        return replace(geometry, station_delays=delays if delays.table_s(geometry.codes).any() else None)
+
+    def on_recording(self, recording: Recording) -> Recording:
+        return replace(recording, geometry=self.on_geometry(recording.geometry))
+
+    def on_source(self, source: Source) -> Source:
+        template = self.on_recording(source.template)
+        return replace(
+            source, template=template, read=lambda window: replace(source.read(window), geometry=template.geometry)
+        )

@@ -1,0 +1,1 @@
+"""Many events at one array: the gather, and work that is done event by event."""

@@ -1,0 +1,1 @@
+"""Stacks of many events: source arrays, double beams, migration and global stacks."""

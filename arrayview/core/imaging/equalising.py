@@ -1,0 +1,70 @@
+"""Make the events of a source array alike: in time, polarity, size and wavelet."""
+
+import math
+
+import numpy as np
+
+from arrayview.core.signal.filters import butterworth
+from arrayview.core.signal.shifting import vertex
+from arrayview.core.spans import Band, Window
+from arrayview.core.types import Array
+
+EQUALISATIONS = {"amplitude": "Polarity and amplitude", "deconvolution": "Deconvolution", "none": "As recorded"}
+_WATER_LEVEL = 0.01
+
+
+def rms(rows: Array, times_s: Array, window: Window) -> float:
+    """Over all rows; zero where there are no data."""
+    values = rows[..., (times_s >= window.start_s) & (times_s < window.end_s)].astype(float)
+    values = values[~np.isnan(values)]
+    return math.sqrt(np.mean(values**2)) if len(values) else 0.0
+
+
+def snr(rows: Array, times_s: Array, signal: Window, quiet_until_s: float) -> float | None:
+    """None without noise to compare with."""
+    noise = rms(rows, times_s, Window(quiet_until_s - 1e4, 1e4))
+    return math.sqrt(max((rms(rows, times_s, signal) / noise) ** 2 - 1, 0)) if noise else None
+
+
+def matches(samples: Array, master: int, columns: Array, reach: int, either_sign: bool) -> tuple[Array, Array]:
+    """Each event's lag in samples behind the master, and its signed correlation there.
+
+    Sites are correlated one by one and then summed, so the array need not be coherent.
+    """
+    from scipy.signal import fftconvolve
+
+    lags, correlations = np.zeros((2, len(samples)))
+    first, end = int(columns[0]), int(columns[-1]) + 1
+    pattern = np.nan_to_num(samples[master, :, first:end]).astype(float)
+    for index, rows in enumerate(samples):
+        own = np.nan_to_num(rows[:, first - reach : end + reach]).astype(float)
+        shared = own.any(axis=1) & pattern.any(axis=1)
+        if not shared.any():
+            continue
+        products = fftconvolve(own[shared], pattern[shared, ::-1], "valid", axes=1).sum(axis=0)
+        energies = np.convolve(np.sum(own[shared] ** 2, axis=0), np.ones(end - first), "valid")
+        alike = products / np.sqrt(np.maximum(energies, 1e-6 * energies.max()) * np.sum(pattern[shared] ** 2))
+        score = np.abs(alike) if either_sign else alike
+        best = int(np.argmax(score))
+        inside = 0 < best < len(score) - 1 and index != master
+        lags[index] = best - reach + (vertex(*score[best - 1 : best + 2]) if inside else 0)
+        correlations[index] = np.clip(alike[best], -1, 1) if either_sign else np.clip(alike[best], 0, 1)
+    return lags, correlations
+
+
+def deconvolved(rows: Array, times_s: Array, reference: Window, band: Band) -> Array:
+    """Divided by the event's own beam of the reference phase, which becomes a zero-phase pulse at time zero."""
+    from scipy.signal import sosfreqz
+    from scipy.signal.windows import tukey
+
+    inside = (times_s >= reference.start_s) & (times_s < reference.end_s)
+    wavelet = np.zeros(len(times_s))
+    wavelet[inside] = np.nan_to_num(rows[:, inside]).mean(axis=0) * tukey(int(inside.sum()), 0.3)
+    size, rate_hz = 2 * len(times_s), round(1 / float(times_s[1] - times_s[0]), 6)
+    spectrum, frequencies_hz = np.fft.rfft(wavelet, size), np.fft.rfftfreq(size, 1 / rate_hz)
+    power = np.abs(spectrum) ** 2
+    passed = np.abs(sosfreqz(butterworth(band, rate_hz), frequencies_hz, fs=rate_hz)[1]) ** 2
+    inverse = passed * np.conj(spectrum) / np.maximum(power, _WATER_LEVEL * power.max() or 1)
+    to_zero = np.exp(2j * np.pi * frequencies_hz * times_s[0])
+    result = np.fft.irfft(np.fft.rfft(np.nan_to_num(rows), size) * inverse * to_zero, size)[:, : len(times_s)]
+    return np.where(np.isnan(rows), np.nan, result).astype(np.float32)

@@ -1,0 +1,285 @@
+"""Stack every trace at the time of each scatterer of a grid (Rost & Thomas 2002, section 3.9)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core.earth.events import Event
+from arrayview.core.earth.rays import FIRST, LEGS, check_phase, phase_name
+from arrayview.core.errors import InputError, require_positive
+from arrayview.core.gathers.gather import Gather, Member, Skip, nothing_left
+from arrayview.core.gathers.running import HERE, Run
+from arrayview.core.geometry import Place
+from arrayview.core.imaging.scatterers import DEEPEST_KM, Paths, ScatterGrid, centroid
+from arrayview.core.recording import Recording
+from arrayview.core.signal.shifting import aligned, oversampled, vertex
+from arrayview.core.spans import Band, Window
+from arrayview.core.types import Array, Progress, frozen
+
+FORMS = {"deep": "Deep scatterers", "coda": "Near-source coda"}
+MEASURES = {"amplitude": "Stack amplitude", "semblance": "Semblance"}
+Node = tuple[int, int, int]
+_MOST_VALUES = 30_000_000
+_MOST_TRACES = 150
+
+
+@dataclass(frozen=True)
+class MigrationSettings:
+    """`legs` are the waves to and from a deep scatterer; `km_per_s` is that of the wave to one near the source.
+
+    With `statics`, the largest swing of each event's beam within `max_shift_s` of the reference phase sets its time,
+    polarity and size. Times within `mute_s` of that phase are not stacked.
+    """
+
+    grid: ScatterGrid
+    band: Band
+    form: str = "deep"
+    legs: tuple[str, str] = ("P", "P")
+    km_per_s: float = 3.0
+    gate_s: float | None = None
+    mute_s: float | None = None
+    phase: str = FIRST
+    statics: bool = True
+    max_shift_s: float = 5.0
+    model: str = "ak135"
+
+    def __post_init__(self) -> None:
+        check_phase(self.phase, self.model)
+        if self.form not in FORMS:
+            raise InputError(f"There is no migration '{self.form}'. Choose from {', '.join(FORMS)}.")
+        if not set(self.legs) <= set(LEGS):
+            raise InputError(f"A leg to or from a scatterer is one of {', '.join(LEGS)}.")
+        require_positive(self.km_per_s, "The velocity")
+        require_positive(self.max_shift_s, "The largest shift")
+        require_positive(self.gate_length_s, "The gate")
+        if self.gate_length_s / self.step_s * math.prod(self.grid.shape) > _MOST_VALUES:
+            raise InputError("The grid is too large for this gate. Take a longer step or a shorter gate.")
+
+    @property
+    def gate_length_s(self) -> float:
+        return 2 / self.band.centre_hz if self.gate_s is None else self.gate_s
+
+    @property
+    def step_s(self) -> float:
+        return 1 / (8 * self.band.high_hz)
+
+    @property
+    def muted_s(self) -> float:
+        return self.gate_length_s / 2 + 2 / self.band.centre_hz if self.mute_s is None else self.mute_s
+
+    def offsets_s(self, length_s: float) -> Array:
+        half = math.ceil(length_s / 2 / self.step_s)
+        return np.arange(-half, half + 1) * self.step_s
+
+
+def default_grid(
+    gather: Gather,
+    form: str,
+    centre: Place | None = None,
+    reach_km: float | None = None,
+    step_km: float | None = None,
+    depths_km: Sequence[float] | None = None,
+) -> ScatterGrid:
+    """Just above the core halfway along the path, or about the sources at their depth. What is given is kept."""
+    gather.require_members()
+    sources = centroid([event.place for event in gather.events])
+    if form == "deep":
+        usual = centroid([sources, gather.members[0].array]), 1000.0, DEEPEST_KM
+    else:
+        usual = sources, 60.0, round(float(np.mean([member.depth_km for member in gather.members])), 1)
+    reach_km = usual[1] if reach_km is None else reach_km
+    step_km = reach_km / 30 if step_km is None else step_km
+    return ScatterGrid(centre or usual[0], reach_km, step_km, tuple(map(float, depths_km or (usual[2],))))
+
+
+class _Event:
+    """One event's traces, ready to be read at the times of some points."""
+
+    def __init__(
+        self, member: Member, settings: MigrationSettings, points: tuple[Array, Array], depths_km: Sequence[float]
+    ) -> None:
+        self._settings, self._origin_s = settings, member.event.time_s
+        self._paths = Paths(member, points, depths_km, settings.model)
+        self._phase = phase_name(settings.phase, member.where.distance_deg)
+        phase = member.predicted(settings.phase, settings.model)
+        self.lags_s = self._travel_s(member.array) - (phase.time_s - self._origin_s)
+        if np.isnan(self.lags_s).all():
+            raise InputError(f"No ray runs from it to the grid as {settings.legs[0]} and on as {settings.legs[1]}.")
+        ends_s = phase.time_s + min(np.nanmin(self.lags_s), 0), phase.time_s + max(np.nanmax(self.lags_s), 1)
+        if settings.statics:
+            member.require(phase, settings.max_shift_s, settings.max_shift_s)
+        margin_s = 60 + settings.max_shift_s + 4 * settings.gate_length_s
+        self.recording = member.filtered(Window.between(*ends_s).padded(margin_s), settings.band)
+        self._sites = [site.place for site in self.recording.geometry.sites if site.place]
+        self._direct_s = np.array([self._paths.direct_s(self._phase, site) for site in self._sites])
+        if np.isnan(self._direct_s).any():
+            raise InputError(f"Some sites lie beyond the distances that {phase.name} reaches.")
+        self._static_s, self._scale = self._reference(self.recording)
+
+    def _travel_s(self, site: Place) -> Array:
+        if self._settings.form == "deep":
+            return self._paths.deep_s(self._settings.legs, site).ravel()
+        return self._paths.coda_s(self._phase, self._settings.km_per_s, site).ravel()
+
+    def _reference(self, recording: Recording) -> tuple[float, float]:
+        if self._settings.statics:
+            reach_s = self._settings.max_shift_s
+            rows = aligned(recording, Window(self._origin_s - reach_s, 2 * reach_s), self._direct_s)
+            beam = np.nansum(rows, axis=0) / np.maximum(np.sum(~np.isnan(rows), axis=0), 1)
+            top = int(np.argmax(np.abs(beam)))
+            fine = vertex(*beam[top - 1 : top + 2]) if 0 < top < len(beam) - 1 else 0.0
+            static_s, size = (top + fine) / recording.sampling_rate_hz - reach_s, float(beam[top])
+        else:
+            static_s, size = 0.0, float(np.nan_to_num(np.abs(recording.samples)).max(axis=1).mean())
+        if not size:
+            raise InputError("It has a gap or flat traces at the reference phase.")
+        return static_s, 1 / size
+
+    def read(self, row: int, offsets_s: Array, mute_s: float) -> Array:
+        """Points by offsets from their times at one site. NaN without a ray or without data."""
+        recording, travel_s = self.recording, self._travel_s(self._sites[row])
+        rate_hz, count = recording.sampling_rate_hz, recording.samples.shape[1]
+        factor = math.ceil(32 * min(self._settings.band.high_hz, rate_hz / 2) / rate_hz)
+        fine = np.append(oversampled(recording.samples[row], 0, count, factor).T.ravel(), np.float32(np.nan))
+        travel_s[np.abs(travel_s - self._direct_s[row]) < mute_s] = np.nan
+        times_s = (self._origin_s - recording.start_s + self._static_s + travel_s)[:, None] + offsets_s
+        places = np.nan_to_num(np.rint(times_s * rate_hz * factor), nan=-1).clip(-1, len(fine) - 1)
+        return fine[places.astype(np.intp)] * np.float32(self._scale)
+
+
+@dataclass(frozen=True, eq=False)
+class EventImage:
+    """For each point: the sum of an event's traces over the gate, their energy and their number."""
+
+    sums: Array
+    energies: Array
+    counts: Array
+    lags_s: Array
+
+
+def migrate_event(member: Member, settings: MigrationSettings, progress: Progress) -> EventImage:
+    event = _Event(member, settings, settings.grid.places(), settings.grid.depths_km)
+    offsets_s, points, sites = settings.offsets_s(settings.gate_length_s), len(event.lags_s), len(event.recording.ids)
+    sums, energies, counts = np.zeros((points, len(offsets_s)), np.float32), np.zeros(points), np.zeros(points, int)
+    for row in range(sites):
+        progress(row / sites)
+        values = event.read(row, offsets_s, settings.muted_s)
+        whole = ~np.isnan(values).any(axis=1)
+        values[~whole] = 0
+        sums += values
+        energies += np.einsum("it,it->i", values, values)
+        counts += whole
+    if not counts.any():
+        raise InputError("Its recording holds the time of no point of the grid.")
+    return EventImage(sums, energies, counts, event.lags_s)
+
+
+@dataclass(frozen=True)
+class Scatterer:
+    node: Node
+    place: Place
+    depth_km: float
+    amplitude: float
+    semblance: float
+
+
+@dataclass(frozen=True, eq=False)
+class Migration:
+    """Values over the grid; NaN where fewer than half as many traces count as at the best-covered point.
+
+    `amplitude` is the stack's largest value in the gate, as a share of the reference phase. `lags_s` is how long
+    after that phase the first event's scattered wave reaches the array: its contours are the isochrones.
+    """
+
+    amplitude: Array
+    semblance: Array
+    traces: Array
+    lags_s: Array
+    events: tuple[Event, ...]
+    settings: MigrationSettings
+    skipped: tuple[Skip, ...]
+
+    def at(self, node: Node) -> Scatterer:
+        grid = self.settings.grid
+        place = grid.place_at(grid.axis_km[node[2]], grid.axis_km[node[1]])
+        return Scatterer(node, place, grid.depths_km[node[0]], float(self.amplitude[node]), float(self.semblance[node]))
+
+    def best(self, measure: str = "amplitude") -> Scatterer:
+        if measure not in MEASURES:
+            raise InputError(f"There is no measure '{measure}'. Choose from {', '.join(MEASURES)}.")
+        depth, row, column = map(int, np.unravel_index(np.nanargmax(getattr(self, measure)), self.amplitude.shape))
+        return self.at((depth, row, column))
+
+    def cautions(self, measure: str = "amplitude") -> tuple[str, ...]:
+        depth, row, column = self.best(measure).node
+        values, texts = getattr(self, measure)[depth], []
+        if np.isnan(np.pad(values, 1, constant_values=np.nan)[row : row + 3, column : column + 3]).any():
+            texts.append(
+                "The best point lies at the edge of the grid or of its blank part, so a better may lie beyond."
+            )
+        rows, columns = np.nonzero(values >= 0.95 * values[row, column])
+        if (apart := float(np.hypot(rows - row, columns - column).max())) > 4:
+            apart_km = apart * self.settings.grid.step_km
+            texts.append(f"Points up to {apart_km:.0f} km from the best come within 5 % of it.")
+        return tuple(texts)
+
+
+def migrate(gather: Gather, settings: MigrationSettings, run: Run = HERE) -> Migration:
+    """Semblance is equation 37, with the shifted traces in its denominator."""
+    skipped, events, total = list(gather.skipped), [], None
+    for member, image in run.each(gather.members, migrate_event, settings, EventImage, skipped):
+        events.append(member.event)
+        if total is None:
+            total = image
+        else:
+            sums = total.sums + image.sums, total.energies + image.energies, total.counts + image.counts
+            total = EventImage(*sums, total.lags_s)
+    if total is None:
+        raise nothing_left(skipped)
+    counts = np.where(2 * total.counts >= total.counts.max(), total.counts, np.nan)
+    amplitude = np.abs(total.sums).max(axis=1) / counts
+    semblance = np.sum(total.sums.astype(float) ** 2, axis=1) / (counts * np.maximum(total.energies, 1e-300))
+    maps = (frozen(values.reshape(settings.grid.shape)) for values in (amplitude, semblance.clip(0, 1)))
+    traces, lags_s = (
+        frozen(total.counts.reshape(settings.grid.shape), int),
+        frozen(total.lags_s.reshape(settings.grid.shape)),
+    )
+    return Migration(next(maps), next(maps), traces, lags_s, tuple(events), settings, tuple(skipped))
+
+
+@dataclass(frozen=True, eq=False)
+class AlignedTraces:
+    """Traces shifted for one scatterer, whose wave is due at time zero. `stack` is of all, also those not in `rows`."""
+
+    rows: Array
+    labels: tuple[tuple[Event, str], ...]
+    stack: Array
+    times_s: Array
+    scatterer: Scatterer
+
+
+def aligned_traces(gather: Gather, migration: Migration, node: Node, progress: Progress) -> AlignedTraces:
+    settings, point = migration.settings, migration.at(node)
+    offsets_s = settings.offsets_s(6 * settings.gate_length_s)
+    points = np.array([point.place.latitude]), np.array([point.place.longitude])
+    rows, labels, (total, count) = list[Array](), [], np.zeros((2, len(offsets_s)))
+    used = set(migration.events)
+    members = [member for member in gather.members if member.event in used]
+    for number, member in enumerate(members):
+        progress(number / len(members))
+        try:
+            event = _Event(member, settings, points, (point.depth_km,))
+        except InputError:
+            continue
+        for row, code in enumerate(event.recording.geometry.codes):
+            (values,) = event.read(row, offsets_s, 0.0)
+            total, count = total + np.nan_to_num(values), count + ~np.isnan(values)
+            if len(rows) < _MOST_TRACES and not np.isnan(values).all():
+                rows.append(values)
+                labels.append((member.event, code))
+    if not rows:
+        raise InputError("No ray runs by way of this point, or no recording holds its time.")
+    stack = total / np.where(count, count, np.nan)
+    return AlignedTraces(frozen(rows, np.float32), tuple(labels), frozen(stack), offsets_s, point)

@@ -1,0 +1,269 @@
+"""A cluster of events as an array (Rost & Thomas 2002, section 3.2.2).
+
+By reciprocity it has the receivers' delay model: its slowness points along the departing ray, and depth is a
+negative elevation. Times are seconds after the reference phase.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrayview.core.beams.beam import form_beam
+from arrayview.core.beams.stacks import Stack
+from arrayview.core.corrections import Corrections
+from arrayview.core.earth.events import Event
+from arrayview.core.earth.phases import p_velocities_km_per_s
+from arrayview.core.earth.rays import FIRST, check_phase
+from arrayview.core.errors import InputError, require_positive
+from arrayview.core.gathers.gather import Gather, Member, Skip, nothing_left
+from arrayview.core.gathers.running import HERE, Run
+from arrayview.core.geometry import Geometry, Site
+from arrayview.core.imaging.equalising import EQUALISATIONS, deconvolved, matches, rms, snr
+from arrayview.core.recording import Channel, Recording
+from arrayview.core.signal.shifting import aligned, interpolated, shifted_rows
+from arrayview.core.slowness import Slowness
+from arrayview.core.spans import Band, Window
+from arrayview.core.types import Array, Progress, frozen
+
+_MOST_SAMPLES = 200_000_000
+_WIDEST_KM = 1500.0
+
+
+@dataclass(frozen=True)
+class SourceSettings:
+    """`span_s` is the time that is kept, and `reference_s` the part in which events are matched.
+
+    With `statics`, origin times are corrected by up to `max_shift_s` so that the reference phase lines up.
+    """
+
+    band: Band
+    phase: str = FIRST
+    span_s: tuple[float, float] = (-40.0, 80.0)
+    reference_s: tuple[float, float] | None = None
+    equalisation: str = "amplitude"
+    statics: bool = True
+    max_shift_s: float = 5.0
+    min_correlation: float = 0.0
+    model: str = "ak135"
+    corrections: Corrections | None = None
+
+    def __post_init__(self) -> None:
+        check_phase(self.phase, self.model)
+        require_positive(self.max_shift_s, "The largest shift")
+        if self.equalisation not in EQUALISATIONS:
+            raise InputError(f"There is no equalisation '{self.equalisation}'. Choose from {', '.join(EQUALISATIONS)}.")
+        if not Window.between(*self.span_s).covers(self.reference):
+            raise InputError("The time that is kept must hold the window of the reference phase.")
+        if self.span_s[1] - self.span_s[0] > 3600 or self.max_shift_s > 600:
+            raise InputError("An hour can be kept at most, and shifted by ten minutes.")
+
+    @property
+    def reference(self) -> Window:
+        period_s = max(1 / self.band.centre_hz, 1.0)
+        return Window.between(*(self.reference_s or (round(-3 * period_s), round(7 * period_s))))
+
+    @property
+    def margin_s(self) -> float:
+        return math.ceil(self.max_shift_s) + 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    """One event's channels by site, each aligned on the predicted reference phase."""
+
+    samples: Array
+    sampling_rate_hz: float
+    codes: tuple[str, ...]
+
+
+def _steering(predicted: Slowness, corrections: Corrections | None) -> Slowness:
+    return corrections.as_observed(predicted) if corrections else predicted
+
+
+def cut_excerpt(member: Member, settings: SourceSettings, progress: Progress) -> Excerpt:
+    phase, reference = member.predicted(settings.phase, settings.model), settings.reference
+    member.require(phase, -reference.start_s, reference.end_s)
+    window = Window.between(*(phase.time_s + end_s for end_s in settings.span_s)).padded(settings.margin_s)
+    recording = member.filtered(window.padded(30), settings.band, settings.corrections)
+    delays_s = recording.geometry.delays_s(_steering(phase.slowness, settings.corrections))
+    return Excerpt(aligned(recording, window, delays_s), recording.sampling_rate_hz, recording.geometry.codes)
+
+
+@dataclass(frozen=True, eq=False)
+class SourceArray:
+    """`samples` are events by sites by time: equalised, and lined up on the reference phase at both ends of the path.
+
+    That phase is taken to leave with `source_slowness`, so source-side slownesses are relative to the model's.
+    `statics_s` is how much later than the `master` each event is, and `polarities` are relative to it too.
+    """
+
+    samples: Array
+    start_s: float
+    sampling_rate_hz: float
+    events: tuple[Event, ...]
+    sources: Geometry
+    receivers: Geometry
+    source_slowness: Slowness
+    receiver_slowness: Slowness
+    master: int
+    statics_s: Array
+    polarities: Array
+    correlations: Array
+    settings: SourceSettings
+    skipped: tuple[Skip, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def times_s(self) -> Array:
+        return self.start_s + np.arange(self.samples.shape[2]) / self.sampling_rate_hz
+
+    def snr(self, rows: Array, signal: Window | None = None) -> float | None:
+        """Of rows on this time axis, against the time before the reference phase. The noise's power is taken out."""
+        return snr(rows, self.times_s, signal or self.settings.reference, self.settings.reference.start_s)
+
+    @property
+    def member_snrs(self) -> tuple[float | None, ...]:
+        """Of each event's single channels."""
+        return tuple(self.snr(rows) for rows in self.samples)
+
+    @property
+    def stack_snr(self) -> float | None:
+        """Of the single sites' source stacks."""
+        return self.snr(self.source_stacks(self.source_slowness))
+
+    def lags_s(self, geometry: Geometry, steering: Slowness) -> Array:
+        """What a steering asks of `sources` or `receivers` beyond the alignment that they have."""
+        own = self.source_slowness if geometry is self.sources else self.receiver_slowness
+        return geometry.delays_s(steering) - geometry.delays_s(own)
+
+    def steered(self, rows: Array, geometry: Geometry, steering: Slowness) -> Array:
+        return shifted_rows(rows, self.lags_s(geometry, steering) * self.sampling_rate_hz, rows.shape[1])
+
+    def stacked(self, rows: Array, geometry: Geometry, steering: Slowness, stack: Stack | None = None) -> Array:
+        lined_up = self._recording(self.steered(rows, geometry, steering), self.start_s, geometry.plane())
+        return form_beam(lined_up, Slowness(), stack or Stack()).samples
+
+    def source_stacks(self, steering: Slowness, stack: Stack | None = None) -> Array:
+        """A row for each site (equation 14)."""
+        return np.array([self.stacked(rows, self.sources, steering, stack) for rows in self.samples.swapaxes(0, 1)])
+
+    def receiver_beams(self, steering: Slowness, stack: Stack | None = None) -> Array:
+        """A row for each event (equation 20)."""
+        return np.array([self.stacked(rows, self.receivers, steering, stack) for rows in self.samples])
+
+    def as_recording(self, rows: Array, geometry: Geometry) -> Recording:
+        """Rows of `sources` or `receivers` with their moveout put back, for the methods of a single array."""
+        shifts = -self.lags_s(geometry, Slowness()) + geometry.delays_s(Slowness())
+        pad = math.ceil(np.abs(shifts).max() * self.sampling_rate_hz)
+        spread = shifted_rows(rows, -pad - shifts * self.sampling_rate_hz, rows.shape[1] + 2 * pad)
+        return self._recording(spread, self.start_s - pad / self.sampling_rate_hz, geometry)
+
+    def _recording(self, rows: Array, start_s: float, geometry: Geometry) -> Recording:
+        channels = tuple(Channel(f".{code}..") for code in geometry.codes)
+        return Recording(rows, start_s, self.sampling_rate_hz, channels, geometry, "relative")
+
+
+def _on_one_grid(excerpts: Sequence[Excerpt], codes: Sequence[str]) -> tuple[Array, float]:
+    """At the lowest of their rates, which the band lies below. NaN where a site did not record."""
+    rate_hz = min(each.sampling_rate_hz for each in excerpts)
+    count = min(int(each.samples.shape[1] * rate_hz / each.sampling_rate_hz) for each in excerpts)
+    samples = np.full((len(excerpts), len(codes), count), np.nan, dtype=np.float32)
+    for rows, each in zip(samples, excerpts, strict=True):
+        step = each.sampling_rate_hz / rate_hz
+        for code, row in zip(each.codes, each.samples, strict=True):
+            if code in codes:
+                rows[codes.index(code)] = row[:count] if step == 1 else interpolated(row, np.arange(count) * step)
+    return samples, rate_hz
+
+
+def _source_geometry(members: Sequence[Member], model: str) -> Geometry:
+    sites = [Site(f"E{n}", m.event.place, elevation_km=-m.depth_km) for n, m in enumerate(members, 1)]
+    depth_km = np.mean([member.depth_km for member in members], keepdims=True)
+    return Geometry.of(sites).with_wavefront(float(p_velocities_km_per_s(model, depth_km)[0]))
+
+
+def _excerpts(gather: Gather, settings: SourceSettings, skipped: list[Skip], run: Run) -> dict[Member, Excerpt]:
+    found, size = {}, 0
+    for member, excerpt in run.each(gather.members, cut_excerpt, settings, Excerpt, skipped):
+        times_s = (
+            settings.span_s[0] - settings.margin_s + np.arange(excerpt.samples.shape[1]) / excerpt.sampling_rate_hz
+        )
+        if not rms(excerpt.samples, times_s, settings.reference) > 0:
+            skipped.append(Skip(member.event, "It has a gap or flat traces at the reference phase."))
+            continue
+        found[member], size = excerpt, size + excerpt.samples.size
+        if size > _MOST_SAMPLES:
+            raise InputError("The source array is too large to hold. Choose fewer events or a shorter time.")
+    return found
+
+
+def form_source_array(gather: Gather, settings: SourceSettings, run: Run = HERE) -> SourceArray:
+    skipped = list(gather.skipped)
+    if not (found := _excerpts(gather, settings, skipped, run.part(0, 0.9))):
+        raise nothing_left(skipped)
+    present = {code for each in found.values() for code in each.codes}
+    receivers = gather.geometry.take([row for row, code in enumerate(gather.geometry.codes) if code in present])
+    samples, rate_hz = _on_one_grid(list(found.values()), receivers.codes)
+    reference, members = settings.reference, list(found)
+    times_s = settings.span_s[0] - settings.margin_s + np.arange(samples.shape[2]) / rate_hz
+    master = int(np.argmax([snr(rows, times_s, reference, reference.start_s) or 0 for rows in samples]))
+    reach = round(settings.max_shift_s * rate_hz) * settings.statics
+    lags, correlations = matches(
+        samples,
+        master,
+        np.flatnonzero((times_s >= reference.start_s) & (times_s < reference.end_s)),
+        reach,
+        settings.equalisation != "none",
+    )
+    kept = [k for k in range(len(members)) if k == master or abs(correlations[k]) >= settings.min_correlation]
+    skipped += [
+        Skip(members[k].event, f"It correlates at only {abs(correlations[k]):.2f} with the master event.")
+        for k in range(len(members))
+        if k not in kept
+    ]
+    if len(kept) < 2:
+        raise InputError(" ".join(["A source array needs two events or more.", *map(str, skipped[-2:])]))
+    members, master, lags, correlations = [members[k] for k in kept], kept.index(master), lags[kept], correlations[kept]
+    polarities = np.where((correlations < 0) & (settings.equalisation != "none"), -1, 1)
+    first = round(settings.margin_s * rate_hz)
+    times_s = times_s[first:-first]
+    equalised: list[Array] = []
+    for k, lag, polarity in zip(kept, lags, polarities, strict=True):
+        run.progress(0.9 + 0.1 * len(equalised) / len(kept))
+        rows = shifted_rows(samples[k], np.full(len(receivers), first + lag), len(times_s))
+        if settings.equalisation == "deconvolution":
+            rows = deconvolved(rows, times_s, reference, settings.band)
+        elif settings.equalisation == "amplitude":
+            rows = rows * polarity
+        equalised.append(rows if settings.equalisation == "none" else rows / (rms(rows, times_s, reference) or 1))
+    sources = _source_geometry(members, settings.model)
+    assert sources.reference
+    arriving = [member.predicted(settings.phase, settings.model).slowness for member in members]
+    at_array = Slowness(*np.mean([(s.east_s_per_km, s.north_s_per_km) for s in arriving], axis=0).tolist())
+    leaving = Slowness.from_polar(sources.reference.towards(members[0].array)[1], at_array.s_per_km)
+    warnings = []
+    if sources.aperture_km > _WIDEST_KM:
+        warnings.append(f"The events lie up to {sources.aperture_km:.0f} km apart, which is no cluster.")
+    if poor := int(np.sum(np.abs(correlations) < 0.5)):
+        warnings.append(
+            f"{poor} events correlate below 0.5 with the master, so their statics and polarities are in doubt."
+        )
+    return SourceArray(
+        frozen(equalised, np.float32),
+        float(times_s[0]),
+        rate_hz,
+        tuple(member.event for member in members),
+        sources,
+        receivers,
+        leaving,
+        _steering(at_array, settings.corrections),
+        master,
+        frozen(lags / rate_hz),
+        frozen(polarities, int),
+        frozen(np.abs(correlations)),
+        settings,
+        tuple(skipped),
+        tuple(warnings),
+    )
