@@ -210,7 +210,7 @@ def global_vespagram(
 
 
 def stack_trace(vespagram: EventVespagram) -> StackTrace:
-    """The largest value of the envelope in each second, and its slowness."""
+    """In each second, the slowness of the most powerful beam and the top of its envelope."""
     return stack_trace_of(vespagram)
 
 

@@ -66,7 +66,7 @@ def read_stations(stations: Paths, *, select: Globs = (), exclude: Globs = ()) -
 
 
 def demo(name: str = DEFAULT_DEMO) -> Recording:
-    """The synthetic recording of a demo: "regional" or "teleseism"."""
+    """The synthetic recording of a demo: "regional", "teleseism", or the first event of "global"."""
     return load_demo(name).recording
 
 

@@ -93,6 +93,8 @@ def parse_corrections(name: str, text: str) -> Corrections:
     regions: dict[str, Correction] = {}
     array, aperture_km = None, 0.0
     for row in (row for row in table if not row.text("site") or not row.is_blank("observed slowness")):
+        if row.text("region").lower() in ("total", "sum"):
+            raise row.error("a spreadsheet's row of totals is no source region. Remove it.")
         region = _region(row)
         if regions.setdefault(row.text("region"), region) != region:
             raise row.error(f"the region '{row.text('region')}' has other values on an earlier line.")

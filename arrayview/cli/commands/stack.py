@@ -174,7 +174,7 @@ def _sources(arguments: argparse.Namespace) -> None:
         "source_stack": {"snr": array.stack_snr, "mean_member_snr": float(np.mean(known)) if known else None},
         "double_beam": {
             "window_s": [beam.window.start_s, beam.window.end_s],
-            "source": {**leaving, "measured": source is None and beam.source_map is not None},
+            "source": {**leaving, "measured": not source and bool(beam.source_map) and not beam.source_is_assumed},
             "receiver": {**slowness_json(beam.receiver_slowness), "measured": not receiver and bool(beam.receiver_map)},
             **{key: getattr(beam, key) for key in ("snr", "gain", "ideal_gain")},
         },

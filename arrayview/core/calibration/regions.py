@@ -1,13 +1,14 @@
 """Mislocations by source region (Bokelmann 1995, Table 3), and the corrections that follow from them."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from arrayview.core.calibration.delays import region_delays_s
 from arrayview.core.calibration.observations import Observation
 from arrayview.core.corrections import Correction, Corrections
 from arrayview.core.earth.events import arcs_deg, region_name
@@ -53,6 +54,7 @@ class Region:
 
     name: str
     observations: tuple[Observation, ...]
+    geometry: Geometry
 
     @property
     def phase(self) -> str:
@@ -88,16 +90,13 @@ class Region:
         error = float(np.median([each.error_s_per_km for each in self.observations]))
         radius = max(2 * scatter, 2 * error, _LEAST_RADIUS_S_PER_KM)
         zone = Zone(self.observed, radius, radius + max(radius, 2 * self.observed.distance_s_per_km(self.predicted)))
-        by_site = defaultdict(list)
-        for each in self.observations:
-            for code, delay_s in each.delays_s:
-                by_site[code].append(delay_s)
-        # The median forgives one skipped cycle.
-        delays_s = tuple((code, float(np.median(values))) for code, values in sorted(by_site.items()))
+        delays_s = region_delays_s([dict(each.delays_s) for each in self.observations], self.geometry)
         return Correction(f"{self.name}, {self.phase}", len(observed), self.predicted, zone, delays_s)
 
 
-def group_regions(observations: Sequence[Observation], region_deg: float = REGION_DEG) -> tuple[Region, ...]:
+def group_regions(
+    observations: Sequence[Observation], geometry: Geometry, region_deg: float = REGION_DEG
+) -> tuple[Region, ...]:
     """The largest clusters first, each within `region_deg` of one of its events, or a tenth of that one's distance."""
     require_positive(region_deg, "A region's radius")
     latitudes, longitudes = (
@@ -119,7 +118,7 @@ def group_regions(observations: Sequence[Observation], region_deg: float = REGIO
         common, count = Counter(each.event.name.strip() for each in members).most_common(1)[0]
         name = common if common and 2 * count > len(members) else region_name(observations[seed].event.place)
         taken[key := (name, members[0].phase)] += 1
-        regions.append(Region(name if taken[key] == 1 else f"{name} ({taken[key]})", members))
+        regions.append(Region(name if taken[key] == 1 else f"{name} ({taken[key]})", members, geometry))
     return tuple(regions)
 
 
@@ -149,7 +148,7 @@ class Calibration:
 
 def _held_out_deg(region: Region, index: int) -> float:
     own, others = region.observations[index], region.observations[:index] + region.observations[index + 1 :]
-    bare = Region("", tuple(replace(each, delays_s=()) for each in others))
+    bare = replace(region, observations=tuple(replace(each, delays_s=()) for each in others))
     return replace(own, observed=Corrections((bare.correction,)).corrected(own.observed)).backazimuth_residual_deg
 
 
@@ -164,7 +163,7 @@ def calibrate(
         raise nothing_left(skipped)
     if least_events < 1:
         raise InputError("A correction needs at least one event.")
-    regions = group_regions(observations, region_deg)
+    regions = group_regions(observations, geometry, region_deg)
     enough = [region for region in regions if len(region.observations) >= least_events]
     made = tuple(region.correction for region in enough)
     held_out_deg = {

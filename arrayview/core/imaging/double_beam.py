@@ -42,6 +42,9 @@ class DoubleBeam:
     beam_snrs: tuple[float | None, ...]
     warnings: tuple[str, ...]
 
+    #: Whether the window is on the reference phase, whose source slowness the statics have set to the model's.
+    source_is_assumed: bool
+
     @property
     def gain(self) -> float | None:
         """Over the mean receiver beam."""
@@ -134,6 +137,7 @@ def form_double_beam(
         array.snr(linear(leaving, at_array), window),
         tuple(array.snr(row, window) for row in array.steered(array.receiver_beams(at_array), array.sources, leaving)),
         tuple(warnings),
+        array.settings.statics and array.settings.reference.holds(window.middle_s),
     )
 
 

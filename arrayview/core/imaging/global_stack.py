@@ -46,6 +46,7 @@ class GlobalStack:
     counts: Array
     binning: Binning
     skipped: tuple[Skip, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def distances_deg(self) -> Array:

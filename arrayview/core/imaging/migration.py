@@ -22,7 +22,7 @@ FORMS = {"deep": "Deep scatterers", "coda": "Near-source coda"}
 MEASURES = {"amplitude": "Stack amplitude", "semblance": "Semblance"}
 Node = tuple[int, int, int]
 _MOST_VALUES = 30_000_000
-_MOST_TRACES = 150
+_MOST_TRACES = 40
 
 
 @dataclass(frozen=True)
@@ -251,7 +251,9 @@ def migrate(gather: Gather, settings: MigrationSettings, run: Run = HERE) -> Mig
 
 @dataclass(frozen=True, eq=False)
 class AlignedTraces:
-    """Traces shifted for one scatterer, whose wave is due at time zero. `stack` is of all, also those not in `rows`."""
+    """Traces shifted for one scatterer, whose wave is due at time zero. `stack` is of all, while `rows` are an even
+    sample of them.
+    """
 
     rows: Array
     labels: tuple[tuple[Event, str], ...]
@@ -267,6 +269,7 @@ def aligned_traces(gather: Gather, migration: Migration, node: Node, progress: P
     rows, labels, (total, count) = list[Array](), [], np.zeros((2, len(offsets_s)))
     used = set(migration.events)
     members = [member for member in gather.members if member.event in used]
+    every, seen = math.ceil(max(int(migration.traces.max()), 1) / _MOST_TRACES), 0
     for number, member in enumerate(members):
         progress(number / len(members))
         try:
@@ -276,7 +279,9 @@ def aligned_traces(gather: Gather, migration: Migration, node: Node, progress: P
         for row, code in enumerate(event.recording.geometry.codes):
             (values,) = event.read(row, offsets_s, 0.0)
             total, count = total + np.nan_to_num(values), count + ~np.isnan(values)
-            if len(rows) < _MOST_TRACES and not np.isnan(values).all():
+            if np.isnan(values).all():
+                continue
+            if (seen := seen + 1) % every == 1 % every:
                 rows.append(values)
                 labels.append((member.event, code))
     if not rows:

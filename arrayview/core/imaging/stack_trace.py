@@ -106,19 +106,26 @@ def event_vespagram(member: Member, settings: TraceSettings, progress: Progress 
 
 
 def reduce_vespagram(amplitudes: Array, s_per_deg: Array, start_s: float, step_s: float, origin_s: float) -> StackTrace:
-    """Equation 1. Amplitudes without a negative value are taken for an envelope already."""
+    """Equation 1: in each second, the beam of the most power and the top of its envelope.
+
+    Power decides, because a high root turns a missteered pulse into spikes whose envelope can overshoot the
+    right beam's. Amplitudes without a negative value are taken for an envelope already.
+    """
     envelope = np.abs(analytic(amplitudes)) if (amplitudes < 0).any() else np.nan_to_num(amplitudes)
-    rows = envelope.argmax(axis=0)
-    tops = np.where(np.isnan(amplitudes).all(axis=0), -1, envelope[rows, np.arange(len(rows))])
-    if not tops.max() > 0:
+    has_data = ~np.isnan(amplitudes).all(axis=0)
+    envelope = envelope * has_data
+    if not envelope.max() > 0:
         raise InputError("There is no signal in its vespagram.")
-    seconds = np.floor(start_s - origin_s + step_s * np.arange(len(tops)) + 1e-6).astype(int)
-    # Sorted by second and then by size, the last of each second is its largest.
-    order = np.lexsort((tops, seconds))
-    best = order[np.append(np.diff(seconds[order]) > 0, True)]
-    best = best[tops[best] >= 0]
+    envelope = envelope / envelope.max()
+    seconds = np.floor(start_s - origin_s + step_s * np.arange(amplitudes.shape[1]) + 1e-6).astype(int)
+    starts = np.flatnonzero(np.diff(seconds, prepend=seconds[0] - 1))
+    rows = np.add.reduceat(envelope**2, starts, axis=1).argmax(axis=0)
+    tops = np.maximum.reduceat(
+        envelope[np.repeat(rows, np.diff(starts, append=len(seconds))), np.arange(len(seconds))], starts
+    )
+    known = np.logical_or.reduceat(has_data, starts)
     values = np.full((2, seconds[-1] - seconds[0] + 1), np.nan, dtype=np.float32)
-    values[:, seconds[best] - seconds[0]] = tops[best] / tops.max(), s_per_deg[rows[best]]
+    values[:, seconds[starts[known]] - seconds[0]] = tops[known] / tops.max(), s_per_deg[rows[known]]
     return StackTrace(frozen(values[0], np.float32), frozen(values[1], np.float32), int(seconds[0]), origin_s)
 
 

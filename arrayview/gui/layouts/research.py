@@ -2,13 +2,38 @@
 
 from arrayview.gui.layouts.layout import Layout
 from arrayview.gui.panel import Panel
+from arrayview.gui.panels.calibration import CalibrationPanel
+from arrayview.gui.panels.gather import GatherPanel
+from arrayview.gui.panels.gather_map import GatherMapPanel
+from arrayview.gui.panels.global_stack import GlobalPanel
+from arrayview.gui.panels.migration import MigrationPanel
+from arrayview.gui.panels.ray import RayPanel
+from arrayview.gui.panels.sources import SourcePanel
+from arrayview.gui.panels.stack_trace import StackTracePanel
 
-PANELS: tuple[type[Panel], ...] = ()
+PANELS: tuple[type[Panel], ...] = (
+    GatherPanel,
+    GatherMapPanel,
+    CalibrationPanel,
+    SourcePanel,
+    MigrationPanel,
+    GlobalPanel,
+    RayPanel,
+    StackTracePanel,
+)
 LAYOUTS = {
     "Research": Layout(
-        left=(),
-        right=((("slowness",), 0.58), (("events", "response", "array", "arrivals"), 0.42)),
-        bottom=((("vespagram",), 0.45),),
-        right_width=0.27,
-    )
+        left=((("gather",), 0.5), (("gather_map", "slowness", "events", "ray"), 0.5)),
+        right=(),
+        bottom=(),
+        left_width=0.25,
+        centre=("traces", "calibration", "sources", "migration", "global"),
+    ),
+    "Global stack": Layout(
+        left=((("gather",), 0.52), (("ray", "gather_map"), 0.48)),
+        right=(),
+        bottom=((("stack_trace",), 0.25),),
+        left_width=0.25,
+        centre=("global", "traces"),
+    ),
 }
