@@ -29,6 +29,8 @@ from arrayview.core.types import Array, Progress
 
 _LEAST_SITES = 4
 _MARGIN_S = 60.0
+#: As a share. On a nearly flat array, timing noise alone gives velocities of any size.
+_LARGEST_VELOCITY_ERROR = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,10 @@ def site_terms(geometry: Geometry, times_s: Mapping[str, float]) -> tuple[tuple[
     except InputError:
         return (), None
     with contextlib.suppress(InputError):
-        return delays_s, fit_plane(sites, values, options=FitOptions(elevation=True)).local_velocity_km_per_s
+        fit = fit_plane(sites, values, options=FitOptions(elevation=True))
+        velocity, error = fit.local_velocity_km_per_s, fit.local_velocity_error_km_per_s
+        if velocity and error is not None and error <= _LARGEST_VELOCITY_ERROR * velocity:
+            return delays_s, velocity
     return delays_s, None
 
 

@@ -219,6 +219,9 @@ class Migration:
             texts.append(
                 "The best point lies at the edge of the grid or of its blank part, so a better may lie beyond."
             )
+        # Noise has a semblance of one over the number of traces, and several times that somewhere on a grid.
+        if self.semblance[depth, row, column] < min(8 / self.traces[depth, row, column], 0.5):
+            texts.append("The best point is hardly more coherent than noise.")
         rows, columns = np.nonzero(values >= 0.95 * values[row, column])
         if (apart := float(np.hypot(rows - row, columns - column).max())) > 4:
             apart_km = apart * self.settings.grid.step_km

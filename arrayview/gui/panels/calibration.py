@@ -24,6 +24,7 @@ from arrayview.gui.widgets.table import Column, RecordTable
 from arrayview.io.gather_numbers import bias_numbers, region_numbers
 from arrayview.io.writing import Numbers
 
+_NAMED_REGIONS = 5
 _ARROWS = {"mislocations": "Mislocations", "corrections": "Project's corrections", "topography": "Bias from topography"}
 
 
@@ -35,9 +36,7 @@ class VelocityPlot(AxesPlot):
 
     def show_calibration(self, found: Calibration | None) -> None:
         if found is None or not (histogram := found.velocity_histogram())[0].any():
-            self.show_message(
-                "Local velocities appear here for arrivals that were timed at sites of different heights."
-            )
+            self.show_message("Local velocities appear here where the sites' heights differ enough to measure them.")
             return
         self.counts, self._edges = histogram
         values = found.local_velocities_km_per_s
@@ -220,7 +219,8 @@ class CalibrationPanel(Panel):
         for region in sorted(found.regions if found else (), key=lambda each: each is chosen):
             if len(region.observations) > 1 or region is chosen:
                 colour = theme.pick if region is chosen else theme.accent
-                arrows.append(Arrow(region.predicted, region.observed, colour, 2, region.name))
+                is_named = region is chosen or (found and region in found.regions[:_NAMED_REGIONS])
+                arrows.append(Arrow(region.predicted, region.observed, colour, 2, region.name if is_named else ""))
         self.plot.show_arrows(arrows, message=why_empty(results.calibration, "Measuring…"), key="Predicted → observed")
         return "Thin arrows are events, and thick ones the means of their regions." if found else ""
 

@@ -23,6 +23,8 @@ from arrayview.io.writing import Numbers
 _GRIP_PX = 14
 #: At least this many pixels a cell, so that a pulse of one second can be seen among 2000.
 _LEAST_PX = 3
+#: How far along a curve its label stands, where the usual place is a crossing.
+_LABEL_SHARES = {"PcP": 0.27, "S": 0.8, "PKiKP": 0.5}
 _LABELS = {"PKIKP": "PKPdf"}
 #: Nothing arrives just before these, so their labels go below the curve.
 _EARLIEST = ("P", "Pdiff", "PKIKP")
@@ -66,7 +68,7 @@ class GlobalPlot(AxesPlot):
                 (across > inner.left()) & (across < inner.right()) & (up > inner.top()) & (up < inner.bottom())
             )
             text = _LABELS.get(curve.name, curve.name)
-            for share in (0.4, 0.6, 0.25, 0.75, 0.9) if len(seen) else ():
+            for share in (_LABEL_SHARES.get(curve.name, 0.4), 0.6, 0.25, 0.75, 0.9) if len(seen) else ():
                 at = seen[np.abs(across[seen] - (across[seen].min() + share * np.ptp(across[seen]))).argmin()]
                 left, top = across[at] - painter.fontMetrics().horizontalAdvance(text) - 2, up[at] - 11
                 if curve.name in _EARLIEST:

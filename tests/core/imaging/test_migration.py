@@ -57,6 +57,11 @@ def test_a_scatterer_near_the_sources_is_found_in_the_coda():
     )
     best = image.best("semblance")
     assert best.place.towards(near(middle, *spot_km))[0] <= 1.5 and best.semblance > 0.7
+    assert image.cautions("semblance") == ()
+    elsewhere = {"centre": (0.5, 50.5), "reach_km": 6, "step_km": 3, "band_hz": (0.5, 2)}
+    assert "than noise" in " ".join(
+        arrayview.migrate(arrayview.make_gather(recordings, events), form="coda", **elsewhere).cautions()
+    )
     # The direct wave is muted, or the sources themselves would be the brightest points.
     assert image.best("amplitude").amplitude < 0.2
 
