@@ -1,5 +1,5 @@
 import pickle
-import tracemalloc
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -130,16 +130,18 @@ def test_the_work_and_its_results_survive_pickling(archive):
         np.testing.assert_array_equal(here.amplitudes, there.amplitudes)
 
 
-def test_a_global_stack_holds_nothing_of_the_events_that_are_done():
-    demo, held = arrayview.demo_gather(), []
-    gather = replace(demo, members=demo.members[:12])
-    arrayview.global_stack(replace(demo, members=demo.members[:1]))
-    tracemalloc.start()
-    try:
-        stack_globally(
-            gather, TraceSettings(), Binning(), after_each=lambda _: held.append(tracemalloc.get_traced_memory()[0])
-        )
-    finally:
-        tracemalloc.stop()
-    # One stack trace is 4 kB, one recording 150 kB.
-    assert held[-1] - held[3] < 8 * 3000
+def test_a_global_stack_holds_nothing_of_the_events_that_are_done(archive, monkeypatch):
+    made, alive, real = [], [], stack_trace.stack_trace_of
+
+    def watched(vespagram):
+        trace = real(vespagram)
+        made.extend(map(weakref.ref, (vespagram.amplitudes, trace, trace.amplitudes)))
+        return trace
+
+    def count(bins):
+        alive.append(sum(each() is not None for each in made))
+
+    monkeypatch.setattr(stack_trace, "stack_trace_of", watched)
+    stack_globally(arrayview.read_gather(archive), TraceSettings(), Binning(), after_each=count)
+    # Only the current event's stack trace and its amplitudes.
+    assert alive == [2] * 5
