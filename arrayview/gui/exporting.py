@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from PyQt6.QtCore import QPoint
-from PyQt6.QtGui import QColor, QImage, QPaintDevice, QPainter
+from PyQt6.QtCore import QMarginsF, QPoint, QSizeF
+from PyQt6.QtGui import QColor, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QWidget
 
@@ -15,26 +15,27 @@ from arrayview.core.types import Progress
 from arrayview.gui.model import rotating
 from arrayview.gui.panel import Panel
 from arrayview.gui.session import Session
-from arrayview.gui.widgets.plot import Plot
-from arrayview.io.writing import atomic, write_beam, write_csv
+from arrayview.gui.widgets.plot import PRINT_SCALE, Plot
+from arrayview.io.writing import atomic, write_beam, write_csv, write_npz
 
-_PNG_SCALE = 2
+PICTURES = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF drawing"}
+NUMBERS = {".csv": "Numbers as CSV", ".npz": "Numbers as NumPy arrays"}
 
 
 def export_panel(panel: Panel, path: Path) -> None:
     """By the file's suffix, and only once every result is current."""
-    session = panel.session
-    if path.suffix.lower() not in (".png", ".svg", ".csv"):
-        raise InputError(f"{path}: a panel is exported as .png, .svg or .csv.")
+    session, suffix = panel.session, path.suffix.lower()
+    if suffix not in PICTURES | NUMBERS:
+        raise InputError(f"{path}: a panel is exported as {', '.join(PICTURES | NUMBERS)}.")
 
     def write() -> None:
-        if path.suffix.lower() != ".csv":
+        if suffix in PICTURES:
             save_picture(panel.figure, path)
             session.said.emit(f"Wrote {path}.")
         elif numbers := panel.numbers():
             session.run(
                 f"Writing {path.name}",
-                lambda _: write_csv(path, numbers),
+                lambda _: (write_csv if suffix == ".csv" else write_npz)(path, numbers),
                 lambda _: session.said.emit(f"Wrote {path}."),
             )
         else:
@@ -43,7 +44,22 @@ def export_panel(panel: Panel, path: Path) -> None:
     session.when_current(session.results.all, write)
 
 
-def save_picture(widget: QWidget, path: Path, scale: float = _PNG_SCALE) -> None:
+def picture_of(widget: QWidget, scale: float = PRINT_SCALE) -> QImage:
+    image = QImage(widget.size() * scale, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(scale)
+    # Type is sized by the resolution, so that is the screen's while painting and the true one afterwards.
+    dots_per_m = widget.logicalDpiX() / 0.0254
+    image.setDotsPerMeterX(round(dots_per_m))
+    image.setDotsPerMeterY(round(dots_per_m))
+    image.fill(QColor("white"))
+    _paint(widget, image)
+    image.setDevicePixelRatio(1)
+    image.setDotsPerMeterX(round(scale * dots_per_m))
+    image.setDotsPerMeterY(round(scale * dots_per_m))
+    return image
+
+
+def save_picture(widget: QWidget, path: Path, scale: float = PRINT_SCALE) -> None:
     with atomic(path) as scratch:
         if path.suffix.lower() == ".svg":
             drawing = QSvgGenerator()
@@ -53,27 +69,38 @@ def save_picture(widget: QWidget, path: Path, scale: float = _PNG_SCALE) -> None
             drawing.setResolution(widget.logicalDpiX())
             drawing.setTitle(widget.accessibleName())
             _paint(widget, drawing)
-            return
-        image = QImage(widget.size() * scale, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(scale)
-        image.setDotsPerMeterX(round(widget.logicalDpiX() / 0.0254))
-        image.setDotsPerMeterY(round(widget.logicalDpiY() / 0.0254))
-        image.fill(QColor("white"))
-        _paint(widget, image)
-        if not image.save(str(scratch), "PNG"):
+        elif path.suffix.lower() == ".pdf":
+            _save_pdf(widget, scratch)
+        elif not picture_of(widget, scale).save(str(scratch), "PNG"):
             raise OSError("the picture could not be saved")
 
 
+def _save_pdf(widget: QWidget, path: Path) -> None:
+    page = QPdfWriter(str(path))
+    page.setResolution(widget.logicalDpiX())
+    points = QSizeF(widget.size()) * (72 / widget.logicalDpiX())
+    page.setPageSize(QPageSize(points, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch))
+    page.setPageMargins(QMarginsF())
+    page.setTitle(widget.accessibleName())
+    page.setCreator("ArrayView")
+    _paint(widget, page)
+
+
 def _paint(widget: QWidget, device: QPaintDevice) -> None:
+    is_window = widget.isWindow()
+    plots = [] if is_window else [each for each in (widget, *widget.findChildren(Plot)) if isinstance(each, Plot)]
     with QPainter(device) as painter:
-        if not isinstance(widget, Plot):
-            widget.render(painter, QPoint())
-            return
-        widget.exporting = True
+        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
         try:
-            widget.paint_on(painter)
+            for plot in plots:
+                plot.exporting = True
+            if isinstance(widget, Plot):
+                widget.paint_on(painter)
+            else:
+                widget.render(painter, QPoint())
         finally:
-            widget.exporting = False
+            for plot in plots:
+                plot.exporting = False
 
 
 def export_beam(session: Session, path: Path) -> None:

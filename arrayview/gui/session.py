@@ -1,6 +1,5 @@
 """The shared state, its results and its project. Panels read it, ask for changes and hear `changed`."""
 
-import logging
 import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -15,9 +14,10 @@ from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.types import Progress
 from arrayview.gui.archive_reader import follow_view
 from arrayview.gui.jobs import Jobs, Outcome
+from arrayview.gui.log import LOG, about_this_system, log_path
 from arrayview.gui.look_ahead import LookAhead
 from arrayview.gui.model.opening import Opening, open_request
-from arrayview.gui.model.preferences import add_recent
+from arrayview.gui.model.preferences import add_recent, store_preferences
 from arrayview.gui.model.problems import CannotOpen
 from arrayview.gui.model.products import NotReady, Product, value_for
 from arrayview.gui.model.results import Results
@@ -31,7 +31,6 @@ from arrayview.io.selection import Selection
 from arrayview.project.project import Project
 from arrayview.project.records import Pick, Record, Setting
 
-_log = logging.getLogger("arrayview")
 #: A job whose purpose begins with this goes on while other stretches of the same project are loaded.
 LASTING = "lasting "
 
@@ -80,6 +79,12 @@ class Session(QObject):
             self.state = self.state.changed(**changes)
             self._remember_timer.start()
             self._propagate()
+
+    def choose(self, field: str, value: str) -> None:
+        """The user's choice of a named value. That of a unit holds for recordings that are opened later, too."""
+        if field == "unit":
+            store_preferences(unit=value)
+        self.update(**{field: value})
 
     @property
     def is_idle(self) -> bool:
@@ -196,19 +201,22 @@ class Session(QObject):
 
     def fail(self, error: BaseException, doing: str = "Something") -> None:
         if isinstance(error, InputError):
+            LOG.warning("%s", error)
             self.failed.emit(Failure(str(error), problem=error if isinstance(error, CannotOpen) else None))
         elif isinstance(error, MemoryError):
             self.failed.emit(Failure(f"{doing} needs more memory than there is. Choose less time or fewer channels."))
         elif not isinstance(error, Cancelled):
-            _log.error("%s failed", doing, exc_info=error)
+            LOG.error("%s failed", doing, exc_info=error)
+            details = "".join(traceback.format_exception(error))
             message = f"{doing} failed ({type(error).__name__}: {error}). Your picks and arrivals are safe."
-            self.failed.emit(Failure(message, "".join(traceback.format_exception(error))))
+            self.failed.emit(Failure(message, f"{about_this_system()}\nLogged in {log_path()}\n\n{details}"))
 
     # The project
 
     def open(self, request: OpenRequest) -> None:
         """What is open now stays open until the new data have loaded."""
         self._remember()
+        LOG.info("Opening %s", request.demo or ", ".join(request.sources.data))
         work = partial(
             open_request, request, self.project, self.request, self.state.opened.dataset if self.state.opened else None
         )

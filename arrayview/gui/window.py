@@ -11,6 +11,7 @@ from arrayview.gui.actions.table import action_table
 from arrayview.gui.dialogs.files import open_paths
 from arrayview.gui.dialogs.help import show_page
 from arrayview.gui.dialogs.opening import remedy
+from arrayview.gui.dialogs.panel_menu import show_panel_menu
 from arrayview.gui.layouts.docks import Docks
 from arrayview.gui.layouts.everyday import LAYOUTS as EVERYDAY
 from arrayview.gui.layouts.table import DEFAULT_LAYOUT, LAYOUTS, PANELS
@@ -40,6 +41,9 @@ class MainWindow(QMainWindow):
         self.action_set = ActionSet(self, action_table())
         self._build_menus()
         self.docks: Docks = Docks(self, self.session, self.action_set)
+        for panel in self.docks.panels.values():
+            panel.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            panel.customContextMenuRequested.connect(partial(show_panel_menu, self, panel))
         traces = self.docks.panels[TracePanel.name]
         assert isinstance(traces, TracePanel)
         self.traces = traces

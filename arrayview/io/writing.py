@@ -3,11 +3,14 @@
 import csv
 import math
 import os
+import re
 import sys
 import time
+import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
@@ -78,6 +81,33 @@ def write_csv(path: PathLike, numbers: Numbers) -> None:
         writer = csv.writer(stream)
         writer.writerow(map(csv_cell, numbers.header))
         writer.writerows(map(csv_cell, row) for row in numbers.rows)
+
+
+def tabbed_text(numbers: Numbers) -> str:
+    """As a spreadsheet takes it from the clipboard."""
+
+    def cell(value: object) -> object:
+        is_number = isinstance(value, str) and re.fullmatch(r"[+−-]?[\d.]+", value)
+        return str(value).replace("−", "-") if is_number else csv_cell(value)
+
+    text = StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerows(map(cell, row) for row in (numbers.header, *numbers.rows))
+    return text.getvalue()
+
+
+def write_npz(path: PathLike, numbers: Numbers) -> None:
+    """An array for each column, of numbers with NaN for a blank, or else of text. Nothing in it is pickled."""
+    columns = list(zip(*numbers.rows, strict=True)) or [()] * len(numbers.header)
+    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
+        for at, (name, values) in enumerate(zip(numbers.header, columns, strict=True)):
+            if any(isinstance(value, str) and value for value in values):
+                array = np.array(["" if value is None else str(value) for value in values])
+            else:
+                array = np.array([np.nan if value is None or isinstance(value, str) else value for value in values])
+            key = name.replace("/", " per ").replace("\\", "_") + (f" {at}" if name in numbers.header[:at] else "")
+            with archive.open(f"{key}.npy", "w", force_zip64=True) as stream:
+                np.save(stream, array, allow_pickle=False)
 
 
 def write_beam(path: PathLike, beam: Beam, warnings: list[str]) -> None:

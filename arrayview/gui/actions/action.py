@@ -1,7 +1,7 @@
 """An action, and the Qt actions and menus that are made from a table of them."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QMenu, QMenuBar
 
 from arrayview.gui.model.choices import CHOICES
+from arrayview.gui.model.preferences import chosen_keys, store_preferences
 from arrayview.gui.session import Session
 from arrayview.gui.theme import THEMES
 
@@ -85,7 +86,7 @@ def choice(menu: str, field: str, enabled: Callable[[Session], bool] = has_data)
             f"{menu}/{declared.title}",
             title[0].upper() + title[1:] if " " in title else title,
             declared.help,
-            lambda window: window.session.update(**{field: value}),
+            lambda window: window.session.choose(field, value),
             enabled=enabled,
             checked=lambda session: getattr(session.state, field) == value,
             group=field,
@@ -103,14 +104,13 @@ class ActionSet(dict[str, QAction]):
 
     def __init__(self, window: "MainWindow", table: Sequence[Action]) -> None:
         super().__init__()
-        self.table, self._session, self._icon_theme = table, window.session, ""
+        self._usual, self._session, self._icon_theme = table, window.session, ""
+        self.table = table
         self._menus: dict[str, QMenu] = {}
         groups: dict[str, QActionGroup] = {}
         for action in table:
             item = self[action.id] = QAction(action.title, window)
-            item.setShortcuts([QKeySequence(key) for key in action.keys])
             item.setStatusTip(action.help)
-            item.setToolTip(action.help + (f" ({keys_text(action)})" if action.keys else ""))
             item.setIconText(action.short or action.title)
             item.setIconVisibleInMenu(False)
             item.setCheckable(action.checked is not None)
@@ -120,6 +120,31 @@ class ActionSet(dict[str, QAction]):
             if action.group:
                 groups.setdefault(action.group, QActionGroup(window)).addAction(item)
                 groups[action.group].setExclusionPolicy(QActionGroup.ExclusionPolicy.ExclusiveOptional)
+
+        self._take_keys(chosen_keys())
+
+    def _take_keys(self, chosen: Mapping[str, Sequence[str]]) -> None:
+        """`chosen` are the user's keys by action. Each is taken from the action that usually has it."""
+        taken = [QKeySequence(key) for keys in chosen.values() for key in keys]
+        self.table = [
+            replace(a, keys=tuple(chosen.get(a.id, (key for key in a.keys if QKeySequence(key) not in taken))))
+            for a in self._usual
+        ]
+        for action in self.table:
+            self[action.id].setShortcuts([QKeySequence(key) for key in action.keys])
+            self[action.id].setToolTip(action.help + (f" ({keys_text(action)})" if action.keys else ""))
+
+    def use_keys(self, chosen: Mapping[str, Sequence[str]]) -> None:
+        store_preferences(keys=chosen)
+        self._take_keys(chosen)
+
+    def bind(self, action_id: str, keys: tuple[str, ...]) -> list[Action]:
+        """Returns the actions that lose a key by it."""
+        wanted = [QKeySequence(key) for key in keys]
+        losers = [a for a in self.table if a.id != action_id and any(QKeySequence(key) in wanted for key in a.keys)]
+        others = {name: [key for key in own if QKeySequence(key) not in wanted] for name, own in chosen_keys().items()}
+        self.use_keys({**others, action_id: keys})
+        return losers
 
     def _run(self, window: "MainWindow", action: Action, checked: bool) -> None:
         self._session.attempt(partial(action.run, window))

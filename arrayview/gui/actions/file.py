@@ -3,6 +3,7 @@
 from functools import partial
 
 from arrayview.core.quality.responses import RESPONSES
+from arrayview.gui import copying
 from arrayview.gui.actions.action import Action, always, has_data
 from arrayview.gui.dialogs import files, opening
 from arrayview.gui.dialogs.channels import choose_channels
@@ -53,7 +54,7 @@ def file_actions(panel_titles: dict[str, str]) -> list[Action]:
             f"export.{name}",
             "File/Export",
             f"{title}…",
-            "Save this panel as PNG or SVG, or its numbers as CSV",
+            "Save this panel as PNG, SVG or PDF, or its numbers as CSV or NPZ",
             partial(files.export_panel, name=name),
         )
         for name, title in panel_titles.items()
@@ -158,6 +159,15 @@ EDIT = [
         ("Ctrl+Shift+Z", "Ctrl+Y"),
         lambda session: has_data(session) and session.project.redo_label is not None,
         icon="redo",
+    ),
+    Action(
+        "copy.result",
+        "Edit",
+        "Copy the result",
+        "Copy the slowness with its errors, or the table that has the keyboard",
+        lambda w: copying.copy_result(w.session),
+        ("Ctrl+C",),
+        starts_section=True,
     ),
     Action(
         "channel.choose",

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from arrayview.gui.actions.action import Action, always, choice, toggle
 from arrayview.gui.dialogs import help
+from arrayview.gui.dialogs.keys import KeysDialog
 from arrayview.gui.edits import navigation
 from arrayview.gui.layouts.table import LAYOUTS
 from arrayview.gui.session import Session
@@ -106,6 +107,14 @@ def view_actions(panel_titles: dict[str, str]) -> list[Action]:
         *choice("View", "queue_filter"),
         *choice("View", "theme", always),
         *(layout(number, name) for number, name in enumerate(LAYOUTS, 1)),
+        Action(
+            "layout.reset",
+            "View",
+            "Reset the layout",
+            "Put the panels back where this layout has them",
+            lambda w: w.docks.arrange(w.docks.layout_name),
+            ("Ctrl+0",),
+        ),
         *(panel(name, title) for name, title in panel_titles.items()),
     ]
 
@@ -128,6 +137,22 @@ HELP = [
         help.show_palette,
         ("Ctrl+K",),
         always,
+    ),
+    Action(
+        "help.change_keys",
+        "Help",
+        "Change keys…",
+        "Give any command another key",
+        lambda w: KeysDialog(w).open(),
+        enabled=always,
+    ),
+    Action(
+        "help.log",
+        "Help",
+        "Show the log",
+        "What was opened and what went wrong, for a bug report",
+        help.show_log,
+        enabled=always,
     ),
     Action("help.about", "Help", "About ArrayView", "Version and sources", help.show_about, enabled=always),
 ]

@@ -105,7 +105,7 @@ def save_project(window: "MainWindow") -> None:
 def export_panel(window: "MainWindow", name: str) -> None:
     window.docks.reveal(name)
     panel = window.docks.panels[name]
-    kinds = {".png": "PNG picture", ".svg": "SVG drawing", ".csv": "Numbers as CSV"}
+    kinds = exporting.PICTURES | exporting.NUMBERS
     ask_target(window, f"Export {panel.title}", name, kinds, partial(exporting.export_panel, panel))
 
 

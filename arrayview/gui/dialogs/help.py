@@ -1,15 +1,19 @@
 """The key help, the command palette and the about box."""
 
 import html
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QKeyEvent
-from PyQt6.QtWidgets import QApplication, QDialog, QLineEdit, QTextBrowser, QVBoxLayout
+from PyQt6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLineEdit, QPushButton, QTextBrowser, QVBoxLayout
 
 from arrayview import __version__
 from arrayview.gui.actions.action import Action, keys_text
 from arrayview.gui.actions.reference import key_sections
+from arrayview.gui.copying import copy
+from arrayview.gui.log import log_path, recent_log
+from arrayview.gui.widgets.controls import described
 from arrayview.gui.widgets.table import Column, RecordTable
 
 if TYPE_CHECKING:
@@ -23,7 +27,15 @@ def show_page(window: "MainWindow", title: str, body: str, width: int, height: i
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     page.setOpenLinks(False)
     page.setHtml(body)
-    QVBoxLayout(dialog).addWidget(page)
+    page.setAccessibleName(title)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    copy_button = described(QPushButton("Copy"), "Copy", "Put this text on the clipboard")
+    copy_button.clicked.connect(lambda: copy(window.session, "the text", page.toPlainText()))
+    buttons.addButton(copy_button, QDialogButtonBox.ButtonRole.ActionRole)
+    column = QVBoxLayout(dialog)
+    column.addWidget(page)
+    column.addWidget(buttons)
     dialog.resize(width, height)
     dialog.show()
 
@@ -40,9 +52,29 @@ def show_keys(window: "MainWindow") -> None:
 
 def show_about(window: "MainWindow") -> None:
     body = f"""<h2>ArrayView {__version__}</h2><p>A workbench for seismic and infrasound arrays.</p>
-        <p>Its methods follow Rost &amp; Thomas (2002), Schweitzer et al. (2002) and Bokelmann (1995).</p>
-        <p>Built on PyQt6 (GPL-3.0), pyqtgraph, ObsPy, NumPy and SciPy.</p>"""
+        <p>Its methods follow Rost &amp; Thomas (2002), Schweitzer et al. (2002), Bokelmann (1995),
+        Rawlinson &amp; Kennett (2004) and Rost, Thorne &amp; Garnero (2006).</p>
+        <p>Built on PyQt6 (GPL-3.0), pyqtgraph, ObsPy, NumPy, SciPy and Numba. Coastlines: Natural Earth.</p>"""
     show_page(window, "About ArrayView", body, 460, 240)
+
+
+def show_log(window: "MainWindow") -> None:
+    body = f"<p>{html.escape(str(log_path()))}</p><pre>{html.escape(recent_log() or 'Nothing is logged yet.')}</pre>"
+    show_page(window, "Log", body, 760, 480)
+
+
+ACTION_COLUMNS = [
+    Column("Command", lambda action: action.title, numeric=False),
+    Column("Menu", lambda action: action.menu.replace("/", " › "), numeric=False),
+    Column("Keys", keys_text),
+]
+
+
+def matching(table: Sequence[Action], text: str) -> list[Action]:
+    """The actions that have all the words, and first those that have them in their title."""
+    words = text.lower().split()
+    found = [a for a in table if all(word in f"{a.menu} {a.title} {a.help} {keys_text(a)}".lower() for word in words)]
+    return sorted(found, key=lambda action: not all(word in action.title.lower() for word in words))
 
 
 class Palette(QDialog):
@@ -55,6 +87,8 @@ class Palette(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.search, self.table = QLineEdit(), RecordTable("Commands", "No command has these words.")
         self.search.setPlaceholderText("Type a few letters of a command")
+        self.search.setAccessibleName("Command")
+        self.search.setToolTip("Enter runs the marked command")
         self.search.textChanged.connect(self._narrow)
         self.search.returnPressed.connect(self._run_marked)
         self.search.installEventFilter(self)  # type: ignore[arg-type]
@@ -66,20 +100,8 @@ class Palette(QDialog):
         self._narrow("")
 
     def _narrow(self, text: str) -> None:
-        words = text.lower().split()
-        found = [
-            action
-            for action in self._actions.table
-            if self._actions[action.id].isEnabled()
-            and all(word in f"{action.menu} {action.title} {action.help}".lower() for word in words)
-        ]
-        found.sort(key=lambda action: not all(word in action.title.lower() for word in words))
-        columns = [
-            Column("Command", lambda action: action.title, numeric=False),
-            Column("Menu", lambda action: action.menu.replace("/", " › "), numeric=False),
-            Column("Keys", keys_text),
-        ]
-        self.table.show_records(found, columns, tip=lambda action: action.help)
+        found = [action for action in matching(self._actions.table, text) if self._actions[action.id].isEnabled()]
+        self.table.show_records(found, ACTION_COLUMNS, tip=lambda action: action.help)
         self.table.mark(0 if found else None)
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:

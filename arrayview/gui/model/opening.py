@@ -17,10 +17,12 @@ from arrayview.core.spans import Band, Window
 from arrayview.core.types import Progress
 from arrayview.gui.model.archive import archive_span, part_at
 from arrayview.gui.model.demo_work import prepare_demo
+from arrayview.gui.model.preferences import read_preferences
 from arrayview.gui.model.problems import offering_remedies, relinked
 from arrayview.gui.model.settings import from_settings
 from arrayview.gui.model.spans import view_around, window_at
 from arrayview.gui.model.state import Opened
+from arrayview.gui.model.units import UNITS
 from arrayview.gui.request import OpenRequest
 from arrayview.io.dataset import Dataset, Sources, open_dataset
 from arrayview.io.demos import load_demo
@@ -154,7 +156,7 @@ def _load(request: OpenRequest, dataset: Dataset, project: Project, progress: Pr
 
 def _start(request: OpenRequest, opened: Opened, project: Project) -> Opening:
     recording = opened.recording
-    changes = _plain_defaults(recording) | from_settings(project.setting("view", {}), opened)
+    changes = _plain_defaults(recording) | _preferred(recording) | from_settings(project.setting("view", {}), opened)
     if request.band:
         changes["band"] = request.band
     if "window" not in changes or request.start_s is not None:
@@ -173,6 +175,11 @@ def _start(request: OpenRequest, opened: Opened, project: Project) -> Opening:
 
 def _plain_defaults(recording: Recording) -> dict[str, Any]:
     return {"band": defaults.default_band(recording), "uncertainty_s": float(f"{1 / recording.sampling_rate_hz:.2g}")}
+
+
+def _preferred(recording: Recording) -> dict[str, Any]:
+    unit = str(read_preferences().get("unit"))
+    return {"unit": unit} if unit in UNITS and not (recording.is_pressure and unit == "s/deg") else {}
 
 
 def _event_in(events: tuple[Event, ...], span: Window) -> Event | None:
@@ -238,4 +245,8 @@ def _open_demo(name: str, project: Project, progress: Progress) -> Opening:
     if first := next(iter(project.all(Arrival)), None):
         look |= {"arrival": first, "marked": frozenset({first.id})}
     changes = _plain_defaults(demo.recording) | look | _teleseismic_look(demo.events[0], demo.recording)
-    return Opening(opened, project, {"unit": "s/km"} | changes | from_settings(project.setting("view", {}), opened))
+    return Opening(
+        opened,
+        project,
+        {"unit": "s/km"} | changes | _preferred(demo.recording) | from_settings(project.setting("view", {}), opened),
+    )

@@ -1,4 +1,4 @@
-"""What is remembered for the user rather than for a project: theme, layout and recent files."""
+"""What is remembered for the user rather than for a project: theme, layout, unit, keys and recent files."""
 
 import contextlib
 import getpass
@@ -61,3 +61,10 @@ def analyst() -> str:
     with contextlib.suppress(OSError, KeyError):
         return str(read_preferences().get("analyst") or getpass.getuser())
     return "analyst"
+
+
+def chosen_keys() -> dict[str, list[str]]:
+    """By action, the keys that the user has changed."""
+    stored = read_preferences().get("keys")
+    lists = stored.items() if isinstance(stored, dict) else ()
+    return {name: [str(key) for key in keys] for name, keys in lists if isinstance(keys, list)}

@@ -73,7 +73,7 @@ class AlignmentPlot(TimePlot):
             Lane(pyramid, row, start_s, rate_hz, y, half_px, half_px, QColor(colour))
             for row, (y, half_px, colour) in enumerate(rows)
         ]
-        paint_lanes(painter, area, self.span, lanes, Scaling(), 2.0 if self.exporting else self.devicePixelRatioF())
+        paint_lanes(painter, area, self.span, lanes, Scaling(), self.pixel_ratio)
         painter.restore()
         for text, (y, _, colour), rise in zip(
             ("Linear stack", "Quadratic stack"), rows, (0, 0.15 * top_px), strict=False

@@ -102,12 +102,7 @@ class DetectorPlot(TimePlot):
             half_px,
             translucent(self.theme.trace, 0.55),
         )
-        peak = (
-            paint_lanes(
-                painter, box, self.span, [lane], Scaling(), 2.0 if self.exporting else self.devicePixelRatioF()
-            )[0]
-            or 1.0
-        )
+        peak = paint_lanes(painter, box, self.span, [lane], Scaling(), self.pixel_ratio)[0] or 1.0
         peak = max(peak, 0.0 if trace.beam.coherent else float(np.nanmax(trace.sta, initial=0)))
         for values, colour in ((trace.lta, self.theme.phase), (trace.sta, self.theme.pick)):
             self.draw_curve(painter, box, trace.times_s, values, -peak, peak, colour)

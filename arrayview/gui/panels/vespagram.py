@@ -79,14 +79,7 @@ class VespaPlot(TimeImage):
             for row, value in enumerate(values)
         ]
         painter.setClipRect(area)
-        paint_lanes(
-            painter,
-            area,
-            self.span,
-            lanes,
-            Scaling(self.session.state.gain, common=True),
-            2.0 if self.exporting else self.devicePixelRatioF(),
-        )
+        paint_lanes(painter, area, self.span, lanes, Scaling(self.session.state.gain, common=True), self.pixel_ratio)
         self.draw_window_edges(painter, self.theme.accent)
         return QColor(self.theme.accent)
 

@@ -139,7 +139,7 @@ def choice_box(session: Session, field: str) -> OptionBox:
         choice.help,
         lambda _: choice.options,
         lambda state: getattr(state, field),
-        lambda value: session.update(**{field: value}),
+        lambda value: session.choose(field, value),
     )
 
 

@@ -13,6 +13,8 @@ from arrayview.gui.widgets.painting import small
 
 #: A result that comes back sooner than this is not dimmed first, or dragging would flicker.
 DIM_AFTER_MS = 180
+#: Pixels of an exported picture for each on screen, which makes 384 to the inch.
+PRINT_SCALE = 4.0
 
 
 class Dimmer(QTimer):
@@ -55,6 +57,11 @@ class Plot(QWidget):
     @property
     def theme(self) -> Theme:
         return THEMES[self.session.state.theme]
+
+    @property
+    def pixel_ratio(self) -> float:
+        """For what is drawn as an image."""
+        return PRINT_SCALE if self.exporting else self.devicePixelRatioF()
 
     def draw(self, painter: QPainter) -> None:
         raise NotImplementedError

@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QHeaderView, QTableView
 from arrayview.gui.signals import Signal
 from arrayview.gui.widgets.controls import plain_tip
 from arrayview.gui.widgets.painting import CENTRE, LEFT, RIGHT
+from arrayview.io.writing import Numbers
 
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
@@ -129,6 +130,18 @@ class RecordTable(QTableView):
     @property
     def records(self) -> Sequence[Any]:
         return self._model.records
+
+    def numbers(self) -> Numbers:
+        """The cells as they are shown."""
+        columns = self._model.columns
+        rows = (
+            [
+                column.checked(record) if column.checked and not column.text(record) else column.text(record)
+                for column in columns
+            ]
+            for record in self.records
+        )
+        return Numbers([column.title.rstrip("▴▾") for column in columns], rows)
 
     def _choose(self, index: QModelIndex) -> None:
         self.chosen.emit(self.records[index.row()])

@@ -90,7 +90,7 @@ class TraceView(TimePlot):
         return Scaling(state.gain, state.scale == "common", demean=not state.filter_on)
 
     def _draw_channels(self, painter: QPainter, rows: Rows) -> None:
-        state, ratio = self.session.state, 2.0 if self.exporting else self.devicePixelRatioF()
+        state, ratio = self.session.state, self.pixel_ratio
         selected = state.selected_id if state.overlay else None
         inputs = (
             *(self.session.results.shown(state).value, state.view, self._scaling(), state.overlay, state.off),
@@ -143,5 +143,5 @@ class TraceView(TimePlot):
         ids = state.recording.ids
         largest = max((peak for c, peak in self._peaks.items() if ids[c] not in state.off), default=None)
         scaling = Scaling(state.gain, state.scale == "common", not state.filter_on, largest)
-        ratio = 2.0 if self.exporting else self.devicePixelRatioF()
+        ratio = self.pixel_ratio
         return {BEAM_ROW: paint_lanes(painter, box, state.view, [lane], scaling, ratio)[0]}

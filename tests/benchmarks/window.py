@@ -1,0 +1,164 @@
+"""How quickly the window answers."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QSize
+from PyQt6.QtWidgets import QApplication
+
+from arrayview.core.spans import Band, Window
+from arrayview.gui.application import settle
+from arrayview.gui.edits import navigation
+from arrayview.gui.request import OpenRequest
+from arrayview.io.dataset import Sources
+from tests.benchmarks.driving import (
+    PaintWatch,
+    longest_stall_s,
+    new_window,
+    open_in,
+    run_until,
+    show_recording,
+    write_days,
+)
+from tests.benchmarks.measuring import Row, duration, timed
+from tests.support import T0, recording_of, spiral
+
+
+def median_s(work, count):
+    return float(np.median([timed(lambda step=step: work(step))[0] for step in range(count)]))
+
+
+def our_frame_s(recording):
+    window, sites = new_window(), len(recording.ids)
+    show_recording(window, recording, window=Window(T0 + 900, 3), view=Window(T0, 1800), band=Band(2, 8), rows=sites)
+    window.docks.hide_all()
+    settle(window)
+    window.resize(window.size() + QSize(1600, 900) - window.traces.view.size())
+    settle(window)
+    painted = PaintWatch(window.traces.view, lambda: True)
+
+    def frame(step):
+        painted.seen = False
+        navigation.set_view(window.session, Window(T0 + 7.3 * (step + 1), 1800))
+        run_until(lambda: painted.seen)
+
+    seconds = median_s(frame, 60)
+    assert window.traces.view.size() == QSize(1600, 900) and len(window.traces.view.rows().shown) == sites
+    window.close()
+    return seconds
+
+
+def peer_frame_s(recording):
+    plot, times_s = pg.PlotWidget(), np.arange(recording.samples.shape[1]) / 40
+    plot.resize(1600, 900)
+    for row, samples in enumerate(recording.samples):
+        item = plot.plot(times_s, samples / 8 + row, skipFiniteCheck=True)
+        item.setDownsampling(auto=True, method="peak")
+        item.setClipToView(True)
+    plot.setRange(xRange=(0, 1800), yRange=(-1, len(recording.ids)), padding=0)
+    plot.show()
+    QApplication.processEvents()
+    painted = PaintWatch(plot.viewport(), lambda: True)
+
+    def frame(step):
+        painted.seen = False
+        plot.setXRange(7.3 * (step + 1), 7.3 * (step + 1) + 1800, padding=0)
+        run_until(lambda: painted.seen)
+
+    seconds = median_s(frame, 9)
+    plot.close()
+    return seconds
+
+
+def panning():
+    for sites, target in ((25, 8), (100, 25), (500, 80)):
+        samples = np.random.default_rng(0).standard_normal((sites, 144_000), dtype=np.float32)
+        recording = recording_of(spiral(sites), samples)
+        ours_s, peer_s = our_frame_s(recording), peer_frame_s(recording)
+        both = f"{duration(ours_s)} ({1 / ours_s:.0f} a second), {duration(peer_s)}"
+        yield Row(f"A panned frame of {sites} channels; pyqtgraph", both, peer_s / ours_s, target)
+
+
+def latency():
+    window = new_window()
+    session, results = window.session, window.session.results
+
+    def after_s(act, watch, count):
+        times_s = []
+        for step in range(count):
+            watch.seen, start_s = False, time.perf_counter()
+            act(step)
+            run_until(lambda: watch.seen)
+            times_s.append(time.perf_counter() - start_s)
+            settle(window)
+        return float(np.median(times_s))
+
+    def row(work, seconds, most):
+        repaint_s = median_s(lambda _: window.repaint(), 30)
+        both = f"{duration(seconds)}, {duration(repaint_s)}"
+        return Row(f"{work}; a full repaint", both, seconds / repaint_s, most, at_most=True)
+
+    open_in(window, demo="regional")
+    first = session.state.window
+    mapped = PaintWatch(window.docks.panels["slowness"].figure, lambda: not results.map.stale)
+    seconds = after_s(
+        lambda step: navigation.set_window(session, replace(first, start_s=first.start_s + 0.05 * (step + 1))), mapped, 40
+    )
+    yield row("Window moved, to map painted", seconds, 3)
+    open_in(window, demo="review")
+    # Qt paints all that is due in one pass, so the traces stand for every panel.
+    done = PaintWatch(window.traces.view, lambda: not any(product.stale for product in results.all()))
+    seconds = after_s(lambda step: window.action_set["review.previous" if step // 10 % 2 else "review.next"].trigger(), done, 30)
+    yield row("Next detection, to all painted", seconds, 6)
+    window.close()
+
+
+def stalls():
+    with tempfile.TemporaryDirectory() as name:
+        folder, window = write_days(Path(name), 1), new_window()
+        session = window.session
+        hour = Window(T0 + 3600, 3600)
+        for work, start in {
+            "opening a day of 25 channels": lambda: session.open(OpenRequest(Sources((str(folder),)))),
+            "showing all of it, with its vespagram": lambda: navigation.set_view(session, session.state.recording.span),
+            "filtering it anew": lambda: navigation.set_corners(session, Band(1, 3)),
+            "sliding f-k through an hour": lambda: (navigation.set_view(session, hour), window.docks.reveal("tracks")),
+            "detecting in the day": window.action_set["detect.run"].trigger,
+        }.items():
+            stall_s, all_s = longest_stall_s(window, start)
+            both = f"{duration(stall_s)} in {duration(all_s)}"
+            yield Row(f"Longest stall while {work}; 50 ms", both, stall_s / 0.05, 1, at_most=True)
+        window.close()
+
+
+_LEAVE = """
+import os
+from PyQt6.QtWidgets import QApplication
+def leave(*_):
+    QApplication.processEvents()
+    os._exit(0 if any(window.isVisible() for window in QApplication.topLevelWidgets()) else 1)
+QApplication.exec = leave
+"""
+_OURS = "from arrayview.cli.main import main\nmain([])"
+_BARE = "import pyqtgraph as pg\napplication = pg.mkQApp()\nplot = pg.PlotWidget()\nplot.show()\napplication.exec()"
+
+
+def start():
+    with tempfile.TemporaryDirectory() as bytecode:
+        # Both run from cached bytecode, as installed packages do.
+        environment = os.environ | {"PYTHONPYCACHEPREFIX": bytecode, "PYTHONDONTWRITEBYTECODE": ""}
+
+        def seconds(script):
+            command = [sys.executable, "-c", _LEAVE + script]
+            return timed(lambda: subprocess.run(command, env=environment, check=True, capture_output=True), 8)[0]
+
+        ours_s, bare_s = seconds(_OURS), seconds(_BARE)
+    both = f"{duration(ours_s)}, {duration(bare_s)}"
+    yield Row("Start, to window shown; bare pyqtgraph", both, ours_s / bare_s, 2, at_most=True)
