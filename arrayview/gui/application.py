@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from arrayview.core.errors import InputError
 from arrayview.gui.exporting import save_picture
+from arrayview.gui.log import logging_to_file
 from arrayview.gui.request import OpenRequest
 from arrayview.gui.session import Failure
 from arrayview.gui.window import MainWindow
@@ -59,6 +60,17 @@ def prepare(application: QApplication) -> None:
         application.setFont(font)
 
 
+def start_qt() -> QApplication:
+    qInstallMessageHandler(_report_qt_message)
+    application = QApplication(sys.argv[:1])
+    prepare(application)
+    Collector(application)
+    # Workers run side by side, so each gets one BLAS thread, and hands the interpreter back soon.
+    threadpool_limits(1)
+    sys.setswitchinterval(0.001)
+    return application
+
+
 def run(
     request: OpenRequest | None,
     *,
@@ -68,28 +80,23 @@ def run(
     start: Callable[[MainWindow], object] | None = None,
 ) -> int:
     """`start` is called once the window shows."""
-    qInstallMessageHandler(_report_qt_message)
-    application = QApplication(sys.argv[:1])
-    prepare(application)
-    Collector(application)
-    # Workers run side by side, so each gets one BLAS thread, and hands the interpreter back soon.
-    threadpool_limits(1)
-    sys.setswitchinterval(0.001)
-    wanted = QSize(*size) if size else _SCREENSHOT_SIZE if screenshot else None
-    window = MainWindow(wanted, theme, remembers=screenshot is None)
-    # Without a hook, an exception that escapes a slot aborts the process.
-    sys.excepthook = lambda kind, error, trace: window.session.fail(error)
-    signal.signal(signal.SIGINT, lambda *_: window.close())
-    window.show()
-    if request:
-        window.session.open(request)
-    try:
-        if start:
-            start(window)
-        return application.exec() if screenshot is None else _photograph(window, screenshot)
-    finally:
-        window.close()
-        sys.excepthook = sys.__excepthook__
+    with logging_to_file():
+        application = start_qt()
+        wanted = QSize(*size) if size else _SCREENSHOT_SIZE if screenshot else None
+        window = MainWindow(wanted, theme, remembers=screenshot is None)
+        # Without a hook, an exception that escapes a slot aborts the process.
+        sys.excepthook = lambda kind, error, trace: window.session.fail(error)
+        signal.signal(signal.SIGINT, lambda *_: window.close())
+        window.show()
+        if request:
+            window.session.open(request)
+        try:
+            if start:
+                start(window)
+            return application.exec() if screenshot is None else _photograph(window, screenshot)
+        finally:
+            window.close()
+            sys.excepthook = sys.__excepthook__
 
 
 def settle(window: MainWindow) -> None:

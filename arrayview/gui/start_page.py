@@ -101,7 +101,10 @@ class StartPage(QScrollArea):
             for title in [each.text().replace("&&", "&")]
         ]
         contents = (
-            {"Open": self._cards(actions["file.open"], actions["file.open_folder"]), "Recent": recent},
+            {
+                "Open": self._cards(*(actions[f"file.{name}"] for name in ("open", "open_folder", "fetch"))),
+                "Recent": recent,
+            },
             {
                 "Synthetic demos": self._cards(*self._named("demo.")),
                 "Plan and experiment": self._cards(actions["design.open"], actions["lab.open"]),

@@ -32,7 +32,7 @@ def open_in(window, folder=None, demo=None):
     settle(window)
 
 
-def show_recording(window, recording, **changes):
+def show_recording(window, recording, /, **changes):
     window.session.switch_to(Opening(Opened("Benchmark", recording, ()), window.session.project, changes))
     settle(window)
 

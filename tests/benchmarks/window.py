@@ -109,13 +109,17 @@ def latency():
     first = session.state.window
     mapped = PaintWatch(window.docks.panels["slowness"].figure, lambda: not results.map.stale)
     seconds = after_s(
-        lambda step: navigation.set_window(session, replace(first, start_s=first.start_s + 0.05 * (step + 1))), mapped, 40
+        lambda step: navigation.set_window(session, replace(first, start_s=first.start_s + 0.05 * (step + 1))),
+        mapped,
+        40,
     )
     yield row("Window moved, to map painted", seconds, 3)
     open_in(window, demo="review")
     # Qt paints all that is due in one pass, so the traces stand for every panel.
     done = PaintWatch(window.traces.view, lambda: not any(product.stale for product in results.all()))
-    seconds = after_s(lambda step: window.action_set["review.previous" if step // 10 % 2 else "review.next"].trigger(), done, 30)
+    seconds = after_s(
+        lambda step: window.action_set["review.previous" if step // 10 % 2 else "review.next"].trigger(), done, 30
+    )
     yield row("Next detection, to all painted", seconds, 6)
     window.close()
 

@@ -29,23 +29,29 @@ class Pyramid:
     def samples(self) -> Array:
         return self.levels[0][0]
 
-    def columns(self, row: int, position: float, step: float, count: int) -> tuple[Array, Array]:
-        """One channel's extremes in `count` columns, each `step` samples wide. NaN where there is no data."""
+    def columns(self, rows: Array, origins: Array, step: float, first: int, end: int) -> Array:
+        """The minima and the maxima of some rows, in columns `step` samples wide. NaN where there is no data.
+
+        Each row's column 0 starts at its own fractional sample number in `origins`.
+        """
         level = 0
         while level + 1 < len(self.levels) and _FACTOR ** (level + 1) <= step:
             level += 1
-        low, high = self.levels[level][0][row], self.levels[level][1][row]
-        edges = np.floor((position + step * np.arange(count + 1)) / _FACTOR**level + 0.5 * (level == 0))
-        edges = edges.astype(np.intp)
-        first = max(0, int(np.searchsorted(edges, 0, "right")) - 1)
-        end = min(count, int(np.searchsorted(edges, len(low))))
-        out = np.full((2, count), np.nan, dtype=np.float32)
-        if end > first:
-            starts = np.maximum(edges[first:end], 0)
-            stop = max(edges[end], starts[-1] + 1)
-            out[0, first:end] = np.fmin.reduceat(low[:stop], starts)
-            out[1, first:end] = np.fmax.reduceat(high[:stop], starts)
-        return out[0], out[1]
+        shared = (origins == origins[0]).all()
+        places = origins[: 1 if shared else None, None] + step * np.arange(first, end + 1)
+        edges = np.floor(places / _FACTOR**level + 0.5 * (level == 0)).astype(np.intp)
+        starts, lasts = edges[:, :-1], np.maximum(edges[:, 1:] - 1, edges[:, :-1])
+        length = self.levels[level][0].shape[1]
+        outside = (lasts < 0) | (starts >= length)
+        starts, lasts = starts.clip(0, length - 1), lasts.clip(0, length - 1)
+        out = np.full((2, len(rows), end - first), np.nan, dtype=np.float32)
+        for offset in range(int((lasts - starts).max()) + 1):
+            at = np.minimum(starts + offset, lasts)
+            for values, extreme, into in zip(self.levels[level], (np.fmin, np.fmax), out, strict=True):
+                is_all = shared and len(values) < 2 * len(rows)
+                extreme(into, values[:, at[0]][rows] if is_all else values[rows[:, None], at], out=into)
+        np.copyto(out, np.nan, where=outside)
+        return out
 
 
 def _coarser(values: Array, extreme: np.ufunc) -> Array:

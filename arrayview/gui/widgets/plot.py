@@ -87,7 +87,8 @@ class Backdrop:
         self._plot, self._keep = plot, keep
         self._painted: list[tuple[tuple[object, ...], QPixmap]] = []
 
-    def draw(self, painter: QPainter, paint: Callable[[QPainter], None], *inputs: object) -> None:
+    def draw(self, painter: QPainter, paint: Callable[[QPainter], None], *inputs: object, width: float = 0) -> None:
+        """With a `width`, only so much from the left is painted."""
         plot, ratio = self._plot, self._plot.devicePixelRatioF()
         if plot.exporting:
             painter.save()
@@ -97,7 +98,7 @@ class Backdrop:
         key = (plot.size(), ratio, plot.theme, plot.font(), *inputs)
         pixmap = next((pixmap for other, pixmap in self._painted if other == key), None)
         if pixmap is None:
-            pixmap = QPixmap(math.ceil(plot.width() * ratio), math.ceil(plot.height() * ratio))
+            pixmap = QPixmap(math.ceil((width or plot.width()) * ratio), math.ceil(plot.height() * ratio))
             pixmap.setDevicePixelRatio(ratio)
             pixmap.fill(Qt.GlobalColor.transparent)
             with QPainter(pixmap) as own:

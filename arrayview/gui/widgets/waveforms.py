@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
@@ -14,6 +15,7 @@ from arrayview.core.signal.shifting import interpolated, padded_slice
 from arrayview.core.spans import Window
 from arrayview.core.types import Array
 from arrayview.gui.widgets.painting import indexed_image, pen, polyline
+from arrayview.gui.widgets.raster import rasterised
 
 _MOST_CURVE_POINTS = 90_000
 
@@ -46,37 +48,80 @@ class Scaling:
     fixed: float | None = None
 
 
+class Columns:
+    """The lanes' extremes in each column of pixels. They lie still in time, so a pan computes only the new ones."""
+
+    def __init__(self) -> None:
+        self._key: object = None
+        self._first, self._values = 0, np.empty((2, 0, 0), dtype=np.float32)
+
+    def of(self, lanes: Sequence[Lane], view: Window, count: int) -> Array:
+        zero_s, column_s = lanes[0].start_s, view.length_s / count
+        first = round((view.start_s - zero_s) / column_s)
+
+        def computed(start: int, end: int) -> list[Array]:
+            parts = []
+            for (pyramid, rate_hz), alike in groupby(lanes, lambda lane: (lane.pyramid, lane.rate_hz)):
+                rows, starts_s = np.array([(lane.row, lane.start_s) for lane in alike]).T
+                parts.append(
+                    pyramid.columns(rows.astype(int), (zero_s - starts_s) * rate_hz, column_s * rate_hz, start, end)
+                )
+            return [np.concatenate(parts, axis=1)]
+
+        moved = first - self._first
+        if self._key != (lanes, column_s, count) or abs(moved) >= count:
+            self._values = computed(first, first + count)[0]
+        elif moved > 0:
+            self._values = np.concatenate([self._values[..., moved:], *computed(self._first + count, first + count)], 2)
+        elif moved < 0:
+            self._values = np.concatenate([*computed(first, self._first), self._values[..., :moved]], 2)
+        self._key, self._first = (lanes, column_s, count), first
+        return self._values
+
+
 def paint_lanes(
-    painter: QPainter, area: QRectF, view: Window, lanes: Sequence[Lane], scaling: Scaling, pixel_ratio: float
+    painter: QPainter,
+    area: QRectF,
+    view: Window,
+    lanes: Sequence[Lane],
+    scaling: Scaling,
+    pixel_ratio: float,
+    columns: Columns | None = None,
 ) -> list[float]:
-    """Returns each lane's largest absolute value in view."""
+    """Returns each lane's largest absolute value in view. `columns` may be kept from one call to the next."""
     if not lanes:
         return []
-    columns = max(1, round(area.width() * pixel_ratio))
+    count = max(1, round(area.width() * pixel_ratio))
     in_view = view.length_s * lanes[0].rate_hz
-    as_curves = in_view < 6 * columns and len(lanes) * in_view < _MOST_CURVE_POINTS
+    as_curves = in_view < 6 * count and len(lanes) * in_view < _MOST_CURVE_POINTS
     # Few samples are drawn with the sinc curve between them, on which picks are placed and snapped.
     fine = max(1, min(int(area.width() / in_view / 1.5), int(_MOST_CURVE_POINTS / len(lanes) / in_view), 32))
-    shapes = [_curve(lane, view, fine) if as_curves else _extremes(lane, view, columns) for lane in lanes]
-    if scaling.demean:
-        shapes = [shape - _level(shape) for shape in shapes]
-    peaks = [float(np.nan_to_num(np.fmax.reduce(np.abs(shape), axis=None))) for shape in shapes]
-    shared = scaling.fixed or max((p for p, lane in zip(peaks, lanes, strict=True) if lane.sets_scale), default=0.0)
-    heights = []
-    for lane, shape, peak in zip(lanes, shapes, peaks, strict=True):
-        full = (shared if scaling.common else peak) or 1.0
-        rise = np.clip(shape / full * (scaling.gain * lane.half_px), -lane.reach_px, lane.reach_px)
-        heights.append(lane.centre_y - rise)
     if as_curves:
-        _draw_curves(painter, area, view, lanes, heights, fine)
+        shapes = np.array([[_curve(lane, view, fine) for lane in lanes]])
     else:
-        _draw_image(painter, area, lanes, heights, pixel_ratio)
-    return peaks
-
-
-def _level(shape: Array) -> float:
-    known = shape[~np.isnan(shape)]
-    return float(known.mean()) if len(known) else 0.0
+        shapes = (columns or Columns()).of(lanes, view, count)
+    if scaling.demean:
+        known = np.maximum(np.count_nonzero(~np.isnan(shapes), axis=(0, 2)), 1)
+        shapes = shapes - (np.nansum(shapes, axis=(0, 2), dtype=float) / known).astype(np.float32)[:, None]
+    peaks = np.nan_to_num(np.fmax(-np.fmin.reduce(shapes[0], axis=1), np.fmax.reduce(shapes[-1], axis=1))).astype(float)
+    centres, halves, reaches, counts = np.array([(a.centre_y, a.half_px, a.reach_px, a.sets_scale) for a in lanes]).T
+    fulls = np.full(len(lanes), scaling.fixed or (peaks * counts).max()) if scaling.common else peaks
+    ratio, top = (1.0, 0.0) if as_curves else (pixel_ratio, area.top())
+    gains = np.minimum(ratio * scaling.gain * halves / np.where(fulls > 0, fulls, 1), 1e37)
+    with np.errstate(over="ignore"):
+        heights = shapes * -gains.astype(np.float32)[:, None]
+    if (peaks * gains > ratio * reaches).any():
+        limits = (ratio * reaches).astype(np.float32)[:, None]
+        np.clip(heights, -limits, limits, out=heights)
+    heights += (ratio * (centres - top)).astype(np.float32)[:, None]
+    if as_curves:
+        _draw_curves(painter, area, view, lanes, heights[0], fine)
+    else:
+        colours = {0: 0}
+        inks = np.array([colours.setdefault(lane.colour.rgba(), len(colours)) for lane in lanes], dtype=np.uint8)
+        image = rasterised(heights[1], heights[0], inks, max(1, round(area.height() * pixel_ratio)))
+        painter.drawImage(area, indexed_image(image, list(colours)))
+    return peaks.tolist()
 
 
 def _first_sample(lane: Lane, view: Window) -> int:
@@ -91,13 +136,8 @@ def _curve(lane: Lane, view: Window, fine: int) -> Array:
     return interpolated(row, first + np.arange((count - 1) * fine + 1) / fine)
 
 
-def _extremes(lane: Lane, view: Window, columns: int) -> Array:
-    position = (view.start_s - lane.start_s) * lane.rate_hz
-    return np.array(lane.pyramid.columns(lane.row, position, view.length_s * lane.rate_hz / columns, columns))
-
-
 def _draw_curves(
-    painter: QPainter, area: QRectF, view: Window, lanes: Sequence[Lane], heights: list[Array], fine: int
+    painter: QPainter, area: QRectF, view: Window, lanes: Sequence[Lane], heights: Array, fine: int
 ) -> None:
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -116,24 +156,3 @@ def _draw_curves(
             known = ~np.isnan(y[::fine])
             painter.drawPoints(polyline(x[::fine][known], y[::fine][known]))
     painter.restore()
-
-
-def _draw_image(
-    painter: QPainter, area: QRectF, lanes: Sequence[Lane], heights: list[Array], pixel_ratio: float
-) -> None:
-    rows = max(1, round(area.height() * pixel_ratio))
-    image = np.zeros((rows, heights[0].shape[1]), dtype=np.uint8)
-    row_numbers = np.arange(rows, dtype=np.int16)[:, None]
-    colours = {0: 0}
-    for lane, (bottom, top) in zip(lanes, heights, strict=True):
-        missing = np.isnan(top)
-        if missing.all():
-            continue
-        # Each column reaches to its neighbour, so that steep slopes stay connected.
-        top, bottom = np.fmin(top, np.append(bottom[1:], np.nan)), np.fmax(bottom, np.append(top[1:], np.nan))
-        first = np.where(missing, rows, (top - area.top()) * pixel_ratio).clip(-1, rows).astype(np.int16)
-        last = np.where(missing, -1, (bottom - area.top()) * pixel_ratio).clip(-1, rows).astype(np.int16)
-        band = slice(max(int(first.min()), 0), int(last.max()) + 1)
-        index = colours.setdefault(lane.colour.rgba(), len(colours))
-        np.copyto(image[band], np.uint8(index), where=(row_numbers[band] >= first) & (row_numbers[band] <= last))
-    painter.drawImage(area, indexed_image(image, list(colours)))

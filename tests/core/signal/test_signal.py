@@ -88,7 +88,7 @@ def test_lowering_the_rate_lets_nothing_alias():
 def test_the_pyramid_loses_no_spike(position, step):
     samples = np.zeros((1, 10_000), np.float32)
     samples[0, 5000] = 7
-    high = Pyramid.of(samples).columns(0, position, step, 100)[1]
+    high = Pyramid.of(samples).columns(np.array([0]), np.array([position]), step, 0, 100)[1, 0]
     column = (5000 - position) / step
     if 2 <= column < 98:
         assert np.nanmax(high) == 7

@@ -1,7 +1,9 @@
 """What is drawn over and beside the waveforms: window, phases, picks, wavefront and labels."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPolygonF
 
@@ -32,7 +34,7 @@ def remedy_buttons(plot: TimePlot, rows: Rows) -> list[tuple[QRectF, Finding]]:
             QRectF(left, rows.box(channel).center().y() - height / 2, plot.width() - left - 14, height),
             findings[ids[channel]],
         )
-        for channel in rows.shown
+        for channel in (rows.shown if findings else ())
         if ids[channel] in findings
     ]
 
@@ -47,6 +49,7 @@ class Marks:
     def state(self) -> State:
         return self.plot.session.state
 
+    @cached_property
     def _channels(self) -> dict[str, int]:
         ids = self.state.recording.ids
         return {BEAM: BEAM_ROW} | {ids[channel]: channel for channel in self.rows.shown}
@@ -55,7 +58,7 @@ class Marks:
         return self.rows.body if self.state.overlay and channel != BEAM_ROW else self.rows.box(channel)
 
     def selection(self) -> None:
-        channel = self._channels().get(self.state.selected_id)
+        channel = self._channels.get(self.state.selected_id)
         if channel is not None and not self.plot.exporting:
             box = self.rows.box(channel)
             width = box.left() if self.state.overlay else self.plot.width()
@@ -65,11 +68,16 @@ class Marks:
         """Shaded on each channel where the steered wave passes it, which is what the slowness map sees."""
         plot, window = self.plot, self.state.window
         shade = translucent(plot.theme.accent, 0.13)
-        for channel in (BEAM_ROW, *(self.rows.shown[:1] if self.state.overlay else self.rows.shown)):
-            box, late_s = self._box(channel), 0.0 if self.state.overlay else self.rows.moveout_s(channel)
-            left, right = plot.x_of(window.start_s + late_s), plot.x_of(window.end_s + late_s)
-            top, bottom = round(box.top()), round(box.bottom())
-            self.painter.fillRect(QRectF(left, top, max(right - left, 1), bottom - top), shade)
+        rows, area, is_straight = self.rows, plot.area, self.state.overlay or self.rows.aligned
+        late_s = np.array([0.0, *(() if is_straight else map(rows.delays_s.__getitem__, rows.shown))])
+        tops = np.rint([area.top(), *(rows.body.top() + rows.height * np.arange(len(late_s) - 1)), area.bottom()])
+        scale = area.width() / plot.span.length_s
+        lefts = np.rint(area.left() + (window.start_s - plot.span.start_s + late_s) * scale)
+        # Rows that the wave reaches within the same pixel are shaded together.
+        firsts = np.flatnonzero(np.diff(lefts, prepend=np.nan))
+        for left, top, bottom in zip(lefts[firsts].tolist(), tops[firsts], [*tops[firsts[1:]], tops[-1]], strict=True):
+            box = QRectF(left, top, max(window.length_s * scale, 1), bottom - top)
+            self.painter.fillRect(box.intersected(area), shade)
         plot.draw_window_edges(self.painter, translucent(plot.theme.accent, 0.75))
         if measured := plot.session.results.methods.gain.value:
             left, right, box = plot.x_of(measured[0].noise.start_s), plot.x_of(measured[0].noise.end_s), self.rows.beam
@@ -133,7 +141,7 @@ class Marks:
             previous = x
 
     def picks(self) -> None:
-        channels, current = self._channels(), {pick.id for pick in self.state.current_picks.values()}
+        channels, current = self._channels, {pick.id for pick in self.state.current_picks.values()}
         reach = self.plot.span.padded(max(map(abs, self.rows.delays_s)) + 1)
         labelled: set[tuple[str, bool]] = set()
         for pick in self.state.picks:
@@ -159,7 +167,7 @@ class Marks:
 
     def cursor(self) -> None:
         """The keyboard's place on the selected trace."""
-        channel, plot = self._channels().get(self.state.selected_id), self.plot
+        channel, plot = self._channels.get(self.state.selected_id), self.plot
         if channel is not None and not plot.exporting and (self.state.cursor_s is not None or self.state.picking):
             box, x = (
                 self._box(channel),
@@ -181,19 +189,24 @@ class Marks:
         text_at(painter, right, beam_y + plot.line_px / 2, state.recording.unit, LEFT)
         if BEAM_ROW in peaks:
             text_at(painter, right, beam_y - plot.line_px / 2, "±" + amplitude_text(peaks[BEAM_ROW]), LEFT)
-        every = 1 if self.rows.height >= 0.7 * plot.line_px else int(0.8 * plot.line_px / self.rows.height) + 1
-        findings = plot.session.results.findings(state)
-        for channel in self.rows.shown[::every]:
-            y = self.rows.box(channel).center().y()
-            self._label(channel, y, state.recording.ids[channel] in findings)
+        for channel in self._named():
             if peaks.get(channel) and not state.overlay:
-                painter.setPen(QColor(theme.muted))
-                text_at(painter, right, y, amplitude_text(peaks[channel]), LEFT)
+                text_at(painter, right, self.rows.box(channel).center().y(), amplitude_text(peaks[channel]), LEFT)
         for box, finding in () if plot.exporting else remedy_buttons(plot, self.rows):
             painter.setPen(pen(theme.warning))
             painter.setBrush(QColor(theme.warning_ground))
             painter.drawRoundedRect(box, 3, 3)
             text_at(painter, box.center().x(), box.center().y(), BUTTONS[finding.remedy])
+
+    def _named(self) -> tuple[int, ...]:
+        line_px, height = self.plot.line_px, self.rows.height
+        return self.rows.shown[:: 1 if height >= 0.7 * line_px else int(0.8 * line_px / height) + 1]
+
+    def names(self) -> None:
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        findings = self.plot.session.results.findings(self.state)
+        for channel in self._named():
+            self._label(channel, self.rows.box(channel).center().y(), self.state.recording.ids[channel] in findings)
 
     def _label(self, channel: int, y: float, is_suspect: bool) -> None:
         plot, painter, state, theme = self.plot, self.painter, self.state, self.plot.theme

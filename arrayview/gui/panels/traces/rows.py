@@ -1,6 +1,7 @@
 """Which trace is drawn at which height."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from PyQt6.QtCore import QRectF
 
@@ -19,14 +20,18 @@ class Rows:
     delays_s: tuple[float, ...]
     aligned: bool
 
-    @property
+    @cached_property
+    def slots(self) -> dict[int, int]:
+        return {channel: slot for slot, channel in enumerate(self.shown)}
+
+    @cached_property
     def height(self) -> float:
         return self.body.height() / max(len(self.shown), 1)
 
     def box(self, channel: int) -> QRectF:
         if channel == BEAM_ROW:
             return self.beam
-        top = self.body.top() + self.shown.index(channel) * self.height
+        top = self.body.top() + self.slots[channel] * self.height
         return QRectF(self.body.left(), top, self.body.width(), self.height)
 
     def channel_at(self, y: float) -> int | None:

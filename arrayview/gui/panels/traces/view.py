@@ -5,6 +5,7 @@ from PyQt6.QtGui import QColor, QPainter, QResizeEvent
 from PyQt6.QtWidgets import QScrollBar
 
 from arrayview.gui.edits import navigation
+from arrayview.gui.model.tasks import Traces
 from arrayview.gui.panels.traces.marks import Marks
 from arrayview.gui.panels.traces.rows import BEAM_ROW, Rows
 from arrayview.gui.session import Session
@@ -12,7 +13,7 @@ from arrayview.gui.theme import translucent
 from arrayview.gui.widgets import painting
 from arrayview.gui.widgets.plot import Backdrop, Dimmer
 from arrayview.gui.widgets.time_plot import TimePlot
-from arrayview.gui.widgets.waveforms import Lane, Scaling, paint_lanes
+from arrayview.gui.widgets.waveforms import Columns, Lane, Scaling, paint_lanes
 
 #: Until the user chooses a number of rows, none is lower than this.
 _LEAST_ROW_PX = 2.5
@@ -29,6 +30,8 @@ class TraceView(TimePlot):
         # The channels are painted once for each view, so that dragging the window costs next to nothing.
         self._backdrop = Backdrop(self)
         self._peaks: dict[int, float] = {}
+        self._columns, self._gutter = Columns(), Backdrop(self)
+        self._lanes: tuple[object, list[int], list[Lane]] = (None, [], [])
 
     def _boxes(self) -> tuple[QRectF, QRectF]:
         area = self.area
@@ -83,6 +86,9 @@ class TraceView(TimePlot):
             draw()
         painter.restore()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        findings = frozenset(self.session.results.findings(state))
+        names = state.recording, state.off, state.flipped, findings, rows.body, rows.shown
+        self._gutter.draw(painter, lambda own: Marks(self, own, rows).names(), *names, width=area.left())
         marks.labels(peaks)
 
     def _scaling(self) -> Scaling:
@@ -92,19 +98,33 @@ class TraceView(TimePlot):
     def _draw_channels(self, painter: QPainter, rows: Rows) -> None:
         state, ratio = self.session.state, self.pixel_ratio
         selected = state.selected_id if state.overlay else None
-        inputs = (
-            *(self.session.results.shown(state).value, state.view, self._scaling(), state.overlay, state.off),
-            *(state.theme, rows.body, rows.shown, rows.aligned and rows.delays_s, selected, ratio),
-        )
-        painter.setOpacity(0.4 if self.dimmer.dimmed else 1.0)
-        self._backdrop.draw(painter, lambda own: self._paint_channels(own, rows, ratio), *inputs)
-        painter.setOpacity(1.0)
-
-    def _paint_channels(self, painter: QPainter, rows: Rows, ratio: float) -> None:
-        state, theme = self.session.state, self.theme
         traces = self.session.results.shown(state).value
         assert traces
-        painter.setClipRect(rows.body)
+        layout = (
+            traces,
+            state.overlay,
+            state.off,
+            state.theme,
+            rows.body,
+            rows.shown,
+            rows.aligned and rows.delays_s,
+            selected,
+        )
+        if layout != self._lanes[0]:
+            self._lanes = layout, *self._laid_out(traces, rows)
+
+        def paint(own: QPainter) -> None:
+            _, channels, lanes = self._lanes
+            own.setClipRect(rows.body)
+            peaks = paint_lanes(own, rows.body, state.view, lanes, self._scaling(), ratio, self._columns)
+            self._peaks = dict(zip(channels, peaks, strict=True))
+
+        painter.setOpacity(0.4 if self.dimmer.dimmed else 1.0)
+        self._backdrop.draw(painter, paint, layout, state.view, self._scaling())
+        painter.setOpacity(1.0)
+
+    def _laid_out(self, traces: Traces, rows: Rows) -> tuple[list[int], list[Lane]]:
+        state, theme = self.session.state, self.theme
         recording, ids = traces.recording, traces.recording.ids
         channels = list(rows.shown)
         if state.overlay:
@@ -127,8 +147,7 @@ class TraceView(TimePlot):
             lanes.append(
                 Lane(traces.pyramid, channel, start_s, rate_hz, box.center().y(), half_px, 4 * half_px, colour, on)
             )
-        peaks = paint_lanes(painter, rows.body, state.view, lanes, self._scaling(), ratio)
-        self._peaks = dict(zip(channels, peaks, strict=True))
+        return channels, lanes
 
     def _draw_beam(self, painter: QPainter, rows: Rows) -> dict[int, float]:
         result, state, box = self.session.results.beam.value, self.session.state, rows.beam
