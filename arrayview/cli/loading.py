@@ -20,6 +20,7 @@ from arrayview.io.selection import Selection, component
 from arrayview.io.station_columns import UnclearColumns
 from arrayview.io.stations import layout
 from arrayview.project.project import Project, is_project_file
+from arrayview.project.waveforms import refuse_lab
 
 #: Read this much either side of a window, for moveout and for the default bands to settle.
 _MARGIN_S = 600.0
@@ -62,6 +63,7 @@ def open_input(arguments: argparse.Namespace) -> Input:
     demo, flipped = None, ()
     if len(sources.data) == 1 and is_project_file(Path(sources.data[0])):
         with closing(Project.open(Path(sources.data[0]), read_only=True)) as project:
+            refuse_lab(project)
             sources = project.sources.joined(replace(sources, data=()))
             own, off = project.selection, tuple(map(escape, project.setting("off", ())))
             selection = Selection(

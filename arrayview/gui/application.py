@@ -30,10 +30,15 @@ class Collector(QTimer):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         gc.disable()
+        self._modules = 0
         self.timeout.connect(self.collect)
         self.start(400)
 
     def collect(self) -> None:
+        if len(sys.modules) > self._modules + 20:
+            # What a library brings lives for good, and looking through it would stall the window each time.
+            self._modules = len(sys.modules)
+            gc.freeze()
         due = [
             generation
             for generation, (count, limit) in enumerate(zip(gc.get_count(), (700, 10, 30), strict=True))

@@ -129,7 +129,7 @@ class Banner(QFrame):
         self.details_button.setVisible(bool(failure.details))
         self.show()
         # These are questions rather than faults, so they are asked at once.
-        if failure.problem and failure.problem.remedy in ("columns", "array"):
+        if failure.problem and failure.problem.remedy in ("columns", "array", "sites"):
             self._apply_remedy()
 
     def _apply_remedy(self) -> None:

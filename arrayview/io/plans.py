@@ -11,6 +11,7 @@ from arrayview.core.types import Progress, no_progress
 from arrayview.io.dataset import Sources, open_dataset
 from arrayview.io.files import PathLike
 from arrayview.io.obspy_access import obspy_guard
+from arrayview.io.station_book import StationBook
 from arrayview.io.stations import layout
 from arrayview.io.writing import Numbers, atomic, write_csv
 
@@ -23,11 +24,15 @@ def read_plan(paths: Sequence[str], select: Sequence[str] = (), progress: Progre
     book = open_dataset(Sources(stations=tuple(paths)), progress).book
     if not book:
         raise InputError(f"{paths[0]}: there are no station coordinates in it.")
+    return plan_of(book, paths[0], select)
+
+
+def plan_of(book: StationBook, name: str, select: Sequence[str]) -> Plan:
     geometry, _ = layout(book, select)
     try:
-        return Plan.of_geometry(" ".join(select) or Path(paths[0]).stem, geometry)
+        return Plan.of_geometry(" ".join(select) or Path(name).stem, geometry)
     except InputError as error:
-        raise (NotOneArray if len(geometry) > 2 else InputError)(f"{paths[0]}: {error}") from None
+        raise (NotOneArray if len(geometry) > 2 else InputError)(f"{name}: {error}") from None
 
 
 def plan_numbers(plan: Plan) -> Numbers:

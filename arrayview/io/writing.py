@@ -105,6 +105,7 @@ def write_npz(path: PathLike, numbers: Numbers) -> None:
                 array = np.array(["" if value is None else str(value) for value in values])
             else:
                 array = np.array([np.nan if value is None or isinstance(value, str) else value for value in values])
+                array = array.astype(float) if array.dtype == object else array
             key = name.replace("/", " per ").replace("\\", "_") + (f" {at}" if name in numbers.header[:at] else "")
             with archive.open(f"{key}.npy", "w", force_zip64=True) as stream:
                 np.save(stream, array, allow_pickle=False)

@@ -22,6 +22,7 @@ class Waveforms:
     @cached_property
     def _data(self) -> Dataset | Recording:
         demo = self._project.setting("demo")
+        refuse_lab(self._project)
         return load_demo(demo).recording if demo else open_dataset(self._project.sources)
 
     def _source(self, time_s: float) -> Source:
@@ -48,3 +49,8 @@ def refuse_overwriting(project: Project, output: Path) -> None:
     own = (project.path, *map(Path, sources.data + sources.stations + sources.events))
     if output.is_file() and any(path and path.exists() and output.samefile(path) for path in own):
         raise InputError(f"{output}: this is the project or one of its files. Write to another name.")
+
+
+def refuse_lab(project: Project) -> None:
+    if project.setting("lab"):
+        raise InputError(f"{project.path}: this project's waves are made by the wave lab, so only the window opens it.")

@@ -163,3 +163,21 @@ def test_a_project_of_format_1_opens_in_the_window(new_user, tmp_path, request):
     assert (user.state.stack.name, user.state.band, user.state.off) == ("root", Band(2, 5), {"SY.RNB2..SHZ"})
     assert user.results.detector.value.beam.name == user.state.arrival.beam
     assert user.results.location.value.location.event.depth_km == 7
+
+
+@pytest.mark.parametrize(
+    "name, stations, count", [("station-lists", "GR[ABC]?", 13), ("array-coordinates", "GE[A-D][0-9]", 25)]
+)
+def test_a_folder_of_stations_opens_in_the_designer(new_user, data, name, stations, count):
+    user = new_user().open(data / name)
+    assert user.take_failure().problem.remedy == "sites"
+    user.fill(stations)
+    assert "designer" in user.state.visible and len(user.state.recording.ids) == count
+
+
+def test_a_saved_design_opens_again(new_user, folder, tmp_path):
+    user = new_user().open(folder / "sites.csv")
+    assert "designer" in user.state.visible
+    user.session.save_as(tmp_path / "plan.avproj")
+    user.press("Ctrl+W")
+    assert len(user.open(tmp_path / "plan.avproj").state.recording.ids) == 12

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-import qtawesome
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QMenu, QMenuBar
@@ -128,6 +127,8 @@ class ActionSet(dict[str, QAction]):
         taken = [QKeySequence(key) for keys in chosen.values() for key in keys]
         self.table = [
             replace(a, keys=tuple(chosen.get(a.id, (key for key in a.keys if QKeySequence(key) not in taken))))
+            if chosen
+            else a
             for a in self._usual
         ]
         for action in self.table:
@@ -176,6 +177,8 @@ class ActionSet(dict[str, QAction]):
             if action.checked:
                 self[action.id].setChecked(action.checked(session))
         if session.state.opened and self._icon_theme != session.state.theme:
+            import qtawesome
+
             self._icon_theme = session.state.theme
             theme = THEMES[self._icon_theme]
             for action in self.table:

@@ -12,8 +12,10 @@ from arrayview.core.times import format_time
 from arrayview.gui.dialogs.columns import ColumnDialog
 from arrayview.gui.dialogs.files import add_stations, ask_existing, open_paths
 from arrayview.gui.dialogs.form import Form
+from arrayview.gui.dialogs.teaching import ask_stations
 from arrayview.gui.model.problems import CannotOpen
 from arrayview.io.choices import Choice, SeveralArrays
+from arrayview.io.selection import Selection
 from arrayview.io.station_columns import UnclearColumns
 from arrayview.project.recovery import Unnamed, unnamed_work
 
@@ -40,6 +42,8 @@ def remedy(window: "MainWindow", problem: CannotOpen) -> None:
     elif isinstance(cause, SeveralArrays):
         options = {choice.selection: choice.title for choice in cause.choices}
         _ask_one(window, "Choose an array", options, lambda selection: reopen(replace(request, selection=selection)))
+    elif problem.remedy == "sites":
+        ask_stations(window, str(problem), lambda globs: reopen(replace(request, selection=Selection(globs))))
     elif problem.remedy == "relink":
         ask_existing(
             window,

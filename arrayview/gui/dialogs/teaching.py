@@ -26,6 +26,13 @@ if TYPE_CHECKING:
     from arrayview.gui.window import MainWindow
 
 
+def ask_stations(window: "MainWindow", why: str, then: Callable[[tuple[str, ...]], object]) -> None:
+    names = QLineEdit()
+    names.setPlaceholderText("such as GE* or YKB? YKR?")
+    rows = {"Stations": names, "": label(why, "muted", wrap=True)}
+    Form(window, "Choose the array", rows, lambda: then(tuple(names.text().replace(",", " ").split()))).open()
+
+
 def load_layout(window: "MainWindow", then: Callable[[Plan], None]) -> None:
     """From a file of many arrays, the stations are asked for."""
 
@@ -41,12 +48,7 @@ def load_layout(window: "MainWindow", then: Callable[[Plan], None]) -> None:
         )
 
     def choose(paths: list[str], error: NotOneArray) -> None:
-        names = QLineEdit()
-        names.setPlaceholderText("such as GE* or YKB? YKR?")
-        rows = {"Stations": names, "": label(str(error), "muted", wrap=True)}
-        Form(
-            window, "Choose the array", rows, lambda: read(paths, tuple(names.text().replace(",", " ").split()))
-        ).open()
+        ask_stations(window, str(error), partial(read, paths))
 
     ask_existing(window, "Start from a station file", read)
 

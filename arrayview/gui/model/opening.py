@@ -1,7 +1,6 @@
 """Open files, a project or a demo, and choose a first look at it. Runs in a worker."""
 
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +16,19 @@ from arrayview.core.spans import Band, Window
 from arrayview.core.types import Progress
 from arrayview.gui.model.archive import archive_span, part_at
 from arrayview.gui.model.demo_work import prepare_demo
+from arrayview.gui.model.libraries import import_libraries
 from arrayview.gui.model.preferences import read_preferences
 from arrayview.gui.model.problems import offering_remedies, relinked
 from arrayview.gui.model.settings import from_settings
 from arrayview.gui.model.spans import view_around, window_at
 from arrayview.gui.model.state import Opened
+from arrayview.gui.model.teaching.lab import start_free_lab
+from arrayview.gui.model.teaching.stored import LAB
 from arrayview.gui.model.units import UNITS
 from arrayview.gui.request import OpenRequest
 from arrayview.io.dataset import Dataset, Sources, open_dataset
 from arrayview.io.demos import load_demo
+from arrayview.io.plans import plan_of
 from arrayview.io.selection import Selection
 from arrayview.project.project import Project, is_project_file
 
@@ -71,10 +74,7 @@ def open_request(
 
     The `known` dataset is not indexed again for a step to another of its recordings.
     """
-    # Imported here once, because threads that import the same package at once can see it half made.
-    for module in ("scipy.signal", "scipy.special", "obspy"):
-        import_module(module)
-        progress(0.0)
+    import_libraries(progress)
     if request.demo:
         return _open_demo(request.demo, Project.scratch(), progress)
     data = request.sources.data
@@ -95,6 +95,9 @@ def open_request(
 def _open_project(request: OpenRequest, project: Project, progress: Progress) -> Opening:
     if demo := project.setting("demo"):
         return _open_demo(demo, project, progress)
+    if project.setting(LAB):
+        opened, changes = start_free_lab(project, None, progress)
+        return Opening(opened, project, changes, layout="Teaching")
     sources = relinked(project.sources, request, project.path).joined(replace(request.sources, data=()))
     selection = project.selection if request.selection == Selection() else request.selection
     request = replace(request, sources=sources, selection=selection)
@@ -120,6 +123,8 @@ def _open_files(
         paths = request.sources.data
         extra = Sources(stations=paths if dataset.book else (), events=paths if dataset.events else ())
         return open_request(replace(earlier, sources=earlier.sources.joined(extra)), current, None, None, progress)
+    if not dataset.extents and dataset.book:
+        return _open_layout(request, dataset, progress)
     dataset.require_waveforms()
     same_data = current is not None and current.holds(request.sources)
     project = current if current and same_data else Project.for_sources(request.sources)
@@ -134,6 +139,14 @@ def _open_files(
         if project is not current:
             project.close()
         raise
+
+
+def _open_layout(request: OpenRequest, dataset: Dataset, progress: Progress) -> Opening:
+    """Stations without waveforms go to the array designer."""
+    name = (*request.sources.data, *request.sources.stations)[0]
+    plan, project = plan_of(dataset.book, name, request.selection.select), Project.scratch()
+    opened, changes = start_free_lab(project, plan, progress)
+    return Opening(opened, project, changes, layout="Design")
 
 
 def _load(request: OpenRequest, dataset: Dataset, project: Project, progress: Progress) -> Opened:

@@ -11,6 +11,7 @@ from arrayview.io.assembly import NoCoordinates
 from arrayview.io.choices import SeveralArrays
 from arrayview.io.dataset import Sources
 from arrayview.io.files import walk
+from arrayview.io.plans import NotOneArray
 from arrayview.io.station_columns import UnclearColumns
 
 #: Each remedy, and its button.
@@ -18,6 +19,7 @@ REMEDIES = {
     "stations": "Add station file…",
     "columns": "Assign the columns…",
     "array": "Choose…",
+    "sites": "Choose stations…",
     "relink": "Find them…",
 }
 
@@ -40,6 +42,10 @@ def offering_remedies(request: OpenRequest) -> Iterator[None]:
         raise CannotOpen(error.cause, request, "columns") from error
     except SeveralArrays as error:
         raise CannotOpen(error.cause, request, "array") from error
+    except NotOneArray as error:
+        raise CannotOpen(
+            f"{error} There are no waveforms, so choose one array for the designer.", request, "sites"
+        ) from error
 
 
 def relinked(sources: Sources, request: OpenRequest, project: Path | None) -> Sources:

@@ -202,13 +202,19 @@ class AlignmentPanel(Panel):
             lambda at: methods.change(session, iteration=None if at == self.slider.maximum() else at)
         )
         self.caption, self.notes = label(style="muted"), Notes(session)
-        tools = (
-            actions["align.settings"],
-            text_button(actions["align.calibrate"]),
-            actions["align.export"],
-            text_button(actions["align.to_picks"], "primary"),
+        tools = (actions["align.settings"], text_button(actions["align.calibrate"]), actions["align.export"])
+        self.column.addWidget(
+            tool_row(
+                method_box,
+                start_box,
+                text_button(actions["align.to_picks"], "primary"),
+                None,
+                self.slider,
+                self.caption,
+                spacer(),
+                *tools,
+            )
         )
-        self.column.addWidget(tool_row(method_box, start_box, None, self.slider, self.caption, spacer(), *tools))
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(self.notes)
 

@@ -62,6 +62,8 @@ def add_tools(bar: QToolBar, *items: QWidget | QAction | None) -> None:
             bar.addSeparator()
         elif isinstance(item, QAction):
             bar.addAction(item)
+            if button := bar.widgetForAction(item):
+                button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         else:
             bar.addWidget(item)
 

@@ -28,12 +28,6 @@ class Curves(Graph):
         if self._labels != {"bottom": x_label, "left": y_label}:
             super().set_labels(x_label, y_label)
 
-    def _follow_theme(self) -> None:
-        super()._follow_theme()
-        # pyqtgraph picks a prefix such as milli as it is told not to, and would scale the ticks by it.
-        for side in self._labels:
-            self.getAxis(side).autoSIPrefixScale = 1.0
-
     def follow(self, product: Product[Any]) -> None:
         self._dimmer.follow(product.stale, product.value)
         self._message = "" if product.value else product.problem or "Computing…"

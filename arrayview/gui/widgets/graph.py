@@ -40,3 +40,5 @@ class Graph(pg.PlotWidget):
             axis.setTickDensity(1.6)
             axis.label.setFont(small(self.font()))
             axis.setLabel(text, color=theme.muted)
+            # pyqtgraph picks a prefix such as milli as it is told not to, and would scale the ticks by it.
+            axis.autoSIPrefixScale = 1.0

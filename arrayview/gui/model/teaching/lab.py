@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from importlib import import_module
 from typing import Any
 
 from arrayview.core.design.plan import Plan, plan_from_text
@@ -10,6 +9,7 @@ from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.spans import Window
 from arrayview.core.synthetics.lab import ONSET_S, Experiment, run_experiment
 from arrayview.core.types import Progress
+from arrayview.gui.model.libraries import import_libraries
 from arrayview.gui.model.state import Opened
 from arrayview.gui.model.teaching.state import Recorded, TeachingState
 from arrayview.gui.model.teaching.stored import DESIGN, LAB, experiment_from_text, experiment_setting, plan_setting
@@ -66,10 +66,7 @@ def start_lab(
     project: Project, plan: Plan, experiment: Experiment, title: str, progress: Progress
 ) -> tuple[Opened, dict[str, Any]]:
     """The recording, and the state to start from."""
-    # Imported here once, because threads that import the same package at once can see it half made.
-    for module in ("scipy.signal", "scipy.special", "scipy.ndimage"):
-        import_module(module)
-        progress(0.0)
+    import_libraries(progress)
     take = record(plan, experiment, title, progress)
     project.remember(**{each.id: each.value for each in (plan_setting(plan), experiment_setting(experiment))})
     changes: dict[str, Any] = first_look(plan, experiment) | {
