@@ -1,6 +1,6 @@
 """Recordings, sites and events from files and from ObsPy."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -31,16 +31,26 @@ def read(
     select: Globs = (),
     exclude: Globs = (),
     flip: Globs = (),
+    shifts_s: Mapping[str, float] | None = None,
+    response: str = "",
+    columns: Sequence[str] = (),
     start: TimeLike | None = None,
     end: TimeLike | None = None,
 ) -> Recording:
     """Read waveform files or folders onto one time grid. Station files among them are used.
 
     `select`, `exclude` and `flip` are globs on NET.STA.LOC.CHA; the default is the vertical or pressure
-    channels. What was left out, and why, is in the recording's `warnings`.
+    channels. `shifts_s` adds seconds to the times of globs. `response` and `columns` are as on the command line.
+    What was left out, and why, is in the recording's `warnings`.
     """
-    dataset = open_dataset(Sources(texts(data), texts(stations)))
-    return _load(dataset, Selection(texts(select), texts(exclude), texts(flip)), start, end)
+    dataset = open_dataset(Sources(texts(data), texts(stations), columns=tuple(columns)))
+    return _load(dataset, _selection(select, exclude, flip, shifts_s, response), start, end)
+
+
+def _selection(
+    select: Globs, exclude: Globs, flip: Globs, shifts_s: Mapping[str, float] | None, response: str
+) -> Selection:
+    return Selection(texts(select), texts(exclude), texts(flip), False, tuple((shifts_s or {}).items()), response)
 
 
 def _load(dataset: Dataset, selection: Selection, start: TimeLike | None, end: TimeLike | None) -> Recording:
@@ -77,22 +87,25 @@ def read_components(
     select: Globs = (),
     exclude: Globs = (),
     flip: Globs = (),
+    shifts_s: Mapping[str, float] | None = None,
+    response: str = "",
+    columns: Sequence[str] = (),
     start: TimeLike | None = None,
     end: TimeLike | None = None,
 ) -> Components:
     """As `read`, for the sites with three components, turned to `up`, `north` and `east` by their metadata."""
-    dataset = open_dataset(Sources(texts(data), texts(stations)))
-    selection = Selection(texts(select), texts(exclude), texts(flip))
-    return components_like(dataset, _load(dataset, selection, start, end), selection.flip)
+    dataset = open_dataset(Sources(texts(data), texts(stations), columns=tuple(columns)))
+    selection = _selection(select, exclude, flip, shifts_s, response)
+    return components_like(dataset, _load(dataset, selection, start, end), selection)
 
 
 def components_like(
-    dataset: Dataset, recording: Recording, flip: Sequence[str], progress: Progress = no_progress
+    dataset: Dataset, recording: Recording, selection: Selection, progress: Progress = no_progress
 ) -> Components:
     """The three components at a recording's sites, over its time. Their `up` carries all warnings."""
     recording, warnings = recording.live(), list(recording.warnings)
     grid = TimeGrid(recording.start_s, recording.sampling_rate_hz, recording.samples.shape[1])
-    found = streaming.read_components(dataset, recording, grid, flip, warnings, progress)
+    found = streaming.read_components(dataset, recording, grid, selection, warnings, progress)
     if found is None:
         cause = f"{listing(dataset.sources.data) or 'DATA'}: no site has three components (Z with N and E, or 1 and 2)."
         raise InputError(" ".join([cause, *warnings[len(recording.warnings) :]]))

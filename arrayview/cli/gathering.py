@@ -2,28 +2,27 @@
 
 import argparse
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from arrayview.cli import options
 from arrayview.cli.loading import band_of, open_input
 from arrayview.cli.reporting import progress_bar, shown, table
+from arrayview.cli.spreading import add_spreading, running
 from arrayview.core.earth.phases import MODELS
 from arrayview.core.earth.rays import FIRST
 from arrayview.core.errors import InputError, at_most
 from arrayview.core.gathers.gather import Gather, Skip
 from arrayview.core.gathers.limits import Limits, choose
-from arrayview.core.gathers.running import Run
 from arrayview.core.geometry import Place
 from arrayview.core.spans import Band
 from arrayview.core.times import format_iso, format_time
 from arrayview.io.demos import load_demo_gather
-from arrayview.io.event_results import ResultFolder
 from arrayview.io.gathers import build_gather
 from arrayview.io.writing import Numbers
-from arrayview.project.gathers import GATHER, kept_results, stored_limits
+from arrayview.project.gathers import GATHER, stored_limits
 from arrayview.project.project import Project, is_project_file
 
 
@@ -38,21 +37,13 @@ def add_gather(parser: argparse.ArgumentParser) -> None:
     add("--without", type=options.time, action="append", default=[], metavar="TIME", help="leave this event out")
     add("--phase", default=FIRST, help="the reference phase; by default P, or PKP in its shadow")
     add("--model", choices=list(MODELS), default="ak135")
-    add("--work", metavar="FOLDER", help="keep each event's result here, not in ArrayView's own folder")
-    add("--fresh", action="store_true", help="neither use nor keep the results of single events")
+    add_spreading(parser)
     options.add_json(parser)
 
 
 def project_path(arguments: argparse.Namespace) -> Path | None:
     """The project, if that is what DATA is."""
     return Path(arguments.data[0]) if len(arguments.data) == 1 and is_project_file(Path(arguments.data[0])) else None
-
-
-@contextmanager
-def running(arguments: argparse.Namespace, label: str) -> Iterator[Run]:
-    store = None if arguments.fresh else ResultFolder(arguments.work) if arguments.work else kept_results()
-    with progress_bar(label) as progress:
-        yield Run(store, progress)
 
 
 def _limits(arguments: argparse.Namespace, gather: Gather) -> Limits:

@@ -11,10 +11,10 @@ from arrayview.core import defaults
 from arrayview.core.errors import InputError, at_most
 from arrayview.core.geometry import Geometry
 from arrayview.core.quality.findings import Finding, check_channels, telling_window, with_flags
-from arrayview.core.recording import Recording
+from arrayview.core.recording import Recording, matches
 from arrayview.core.spans import Band, Window
 from arrayview.io.dataset import Dataset, Sources, only_part, open_dataset
-from arrayview.io.demos import load_demo
+from arrayview.io.demos import DEMO_PREFIX, load_demo
 from arrayview.io.files import File, walk
 from arrayview.io.selection import Selection, component
 from arrayview.io.station_columns import UnclearColumns
@@ -61,7 +61,9 @@ def band_of(arguments: argparse.Namespace) -> Band | None:
 def open_input(arguments: argparse.Namespace) -> Input:
     sources, selection = sources_of(arguments), selection_of(arguments)
     demo, flipped = None, ()
-    if len(sources.data) == 1 and is_project_file(Path(sources.data[0])):
+    if len(sources.data) == 1 and sources.data[0].startswith(DEMO_PREFIX) and not Path(sources.data[0]).exists():
+        demo, sources = sources.data[0].removeprefix(DEMO_PREFIX), replace(sources, data=())
+    elif len(sources.data) == 1 and is_project_file(Path(sources.data[0])):
         with closing(Project.open(Path(sources.data[0]), read_only=True)) as project:
             refuse_lab(project)
             sources = project.sources.joined(replace(sources, data=()))
@@ -103,7 +105,8 @@ def load(
     band = band_of(arguments)
     if given.demo:
         recording = load_demo(given.demo).recording
-        return recording.select(*map(escape, given.selection.choose(recording.ids, []))).flipped(given.flipped)
+        flips = [name for name in recording.ids if matches(name, given.selection.flip) != (name in given.flipped)]
+        return recording.select(*map(escape, given.selection.choose(recording.ids, []))).flipped(flips)
     window, warnings = _wanted(arguments, given, sliding, most_samples)
     margin_s = min(_MARGIN_S, given.dataset.part_length_s(given.selection) / 4) + (band.settling_s if band else 0)
     with progress_bar("Loading") as progress:

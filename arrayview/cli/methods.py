@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from glob import escape
 from pathlib import Path
 from typing import Any
@@ -73,6 +73,7 @@ def add_wavefront(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--local-velocity", type=options.positive, metavar="KM_PER_S", help="add the elevation term to delays"
     )
+    parser.add_argument("--reference-site", metavar="CODE", help="time the wave there, not at the centroid")
     curved = parser.add_mutually_exclusive_group()
     curved.add_argument("--curved", action="store_true", help="bend the wavefront by the event's distance")
     curved.add_argument("--distance", type=options.positive, metavar="DEG", help="bend it by this distance")
@@ -186,11 +187,13 @@ def load_data(
 ) -> Data:
     opened = opened or open_input(arguments)
     recording = load(arguments, opened, sliding=sliding)
+    if arguments.reference_site:
+        recording = recording.about(arguments.reference_site)
     given: Recording | Components = recording
     if three:
         with progress_bar("Loading") as progress:
             flip = (*opened.selection.flip, *map(escape, opened.flipped))
-            given = components_like(opened.dataset, recording, flip, progress)
+            given = components_like(opened.dataset, recording, replace(opened.selection, flip=flip), progress)
         recording = given.up
     recording, warnings = recording.live(), list(recording.warnings)
     events = (*(load_demo(opened.demo).events if opened.demo else ()), *opened.dataset.events)

@@ -30,6 +30,12 @@ def positive(text: str) -> float:
     return value
 
 
+def count(text: str) -> int:
+    if (value := int(text)) < 1:
+        raise argparse.ArgumentTypeError(f"must be 1 or more, not {text}")
+    return value
+
+
 def shift(text: str) -> tuple[str, float]:
     glob, _, seconds = text.rpartition("=")
     if not glob:

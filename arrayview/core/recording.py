@@ -114,6 +114,14 @@ class Recording:
             raise InputError(f"All channels are dead: {listing(self.ids)}.")
         return self if len(indices) == len(self.channels) else self._recentred(indices)
 
+    def about(self, code: str) -> Self:
+        """The live channels, with one of their sites as the reference point."""
+        live = self.live()
+        sites = live.geometry.sites
+        if not (chosen := [site for site in sites if site.code == code]):
+            raise InputError(f"There is no live site {code}. There are {listing(live.geometry.codes)}.")
+        return replace(live, geometry=Geometry.of(sites, chosen[:1]))
+
     def _recentred(self, indices: Sequence[int]) -> Self:
         chosen = self.take(indices)
         return replace(chosen, geometry=Geometry.of(chosen.geometry.sites))

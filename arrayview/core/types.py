@@ -1,6 +1,6 @@
 """Type aliases and helpers shared by the whole core."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,3 +21,7 @@ def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> Array:
     view = np.asarray(values, dtype=dtype).view()
     view.flags.writeable = False
     return view
+
+
+#: Like `map`. It may work anywhere, as long as it keeps the order.
+Spread = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]

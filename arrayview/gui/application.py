@@ -6,16 +6,18 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PyQt6.QtCore import QEventLoop, QObject, QSize, QTimer, QtMsgType, qInstallMessageHandler
-from PyQt6.QtGui import QFont
+from PyQt6.QtCore import QEvent, QEventLoop, QObject, QSize, QTimer, QtMsgType, qInstallMessageHandler
+from PyQt6.QtGui import QFileOpenEvent, QFont
 from PyQt6.QtWidgets import QApplication
 from threadpoolctl import threadpool_limits
 
 from arrayview.core.errors import InputError
+from arrayview.gui.dialogs.files import open_paths
 from arrayview.gui.exporting import save_picture
 from arrayview.gui.log import logging_to_file
 from arrayview.gui.request import OpenRequest
 from arrayview.gui.session import Failure
+from arrayview.gui.signals import Signal
 from arrayview.gui.window import MainWindow
 
 _SCREENSHOT_SIZE = QSize(1600, 940)
@@ -58,6 +60,9 @@ def prepare(application: QApplication) -> None:
     application.setApplicationName("ArrayView")
     application.setDesktopFileName("arrayview")
     application.setStyle("Fusion")
+    # Workers run side by side, so each gets one BLAS thread, and hands the interpreter back soon.
+    threadpool_limits(1)
+    sys.setswitchinterval(0.001)
     if sys.platform == "linux":
         font = QFont(application.font())
         font.setFamilies(["Inter", "Noto Sans", "Cantarell", "Ubuntu", "Liberation Sans", *font.families()])
@@ -65,14 +70,22 @@ def prepare(application: QApplication) -> None:
         application.setFont(font)
 
 
-def start_qt() -> QApplication:
+class _Application(QApplication):
+    """macOS hands over a double-clicked file as an event, not as an argument."""
+
+    file_opened = Signal(str)
+
+    def event(self, a0: QEvent | None) -> bool:
+        if isinstance(a0, QFileOpenEvent):
+            self.file_opened.emit(a0.file())
+        return super().event(a0)
+
+
+def start_qt() -> _Application:
     qInstallMessageHandler(_report_qt_message)
-    application = QApplication(sys.argv[:1])
+    application = _Application(sys.argv[:1])
     prepare(application)
     Collector(application)
-    # Workers run side by side, so each gets one BLAS thread, and hands the interpreter back soon.
-    threadpool_limits(1)
-    sys.setswitchinterval(0.001)
     return application
 
 
@@ -92,6 +105,7 @@ def run(
         # Without a hook, an exception that escapes a slot aborts the process.
         sys.excepthook = lambda kind, error, trace: window.session.fail(error)
         signal.signal(signal.SIGINT, lambda *_: window.close())
+        application.file_opened.connect(lambda path: open_paths(window, [path]))
         window.show()
         if request:
             window.session.open(request)

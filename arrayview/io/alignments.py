@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,7 @@ from arrayview.core.signal.filters import bandpass
 from arrayview.core.signal.gridding import choose_grid, place_on_grid
 from arrayview.core.signal.shifting import aligned
 from arrayview.core.spans import Window
-from arrayview.core.times import format_iso
+from arrayview.core.times import format_iso, to_datetime
 from arrayview.core.types import Array, frozen
 from arrayview.io.astack import Gather, is_astack, parse_astack
 from arrayview.io.files import File, PathLike, require_existing
@@ -109,7 +108,7 @@ def write_alignment(
         write_csv(path, alignment_numbers(alignment, stack_time_s))
         return
     with atomic(path) as scratch:
-        scratch.write_text("\n".join(_ttr_lines(path, alignment, recording)) + "\n", encoding="utf-8")
+        scratch.write_text("\n".join(_ttr_lines(path, alignment, recording)) + "\n", encoding="utf-8", newline="\n")
 
 
 def _ttr_lines(path: PathLike, alignment: Alignment, recording: Recording) -> Sequence[str]:
@@ -117,7 +116,7 @@ def _ttr_lines(path: PathLike, alignment: Alignment, recording: Recording) -> Se
     moveout, event = alignment.moveout, alignment.moveout.event
     if event is None:
         raise InputError(f"{path}: a .ttr file names an event, and this alignment has none. Write CSV instead.")
-    start = datetime.fromtimestamp(round(recording.start_s, 4), UTC)
+    start = to_datetime(round(recording.start_s, 4))
     lines = [
         f"{len(recording.ids):12d}",
         f"{event.place.latitude:9.4f} {event.place.longitude:10.4f} {event.depth_km or 0:9.3f}",

@@ -1,7 +1,7 @@
 """Everything that a set of files offers, indexed by their headers. Recordings are loaded from it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -75,6 +75,11 @@ class Dataset:
     @cached_property
     def _timeline(self) -> Timeline:
         return Timeline(self.extents)
+
+    def holding(self, extents: Iterable[Extent]) -> "Dataset":
+        """With only these waveforms, named so that another process finds them from any folder."""
+        placed = tuple(replace(each, file=replace(each.file, path=each.file.path.absolute())) for each in extents)
+        return Dataset(replace(self.sources, data=()), placed, self.book, (), ())
 
     def channel_codes(self) -> list[str]:
         """The kinds of channel, such as BHZ, the most frequent first."""

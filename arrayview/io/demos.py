@@ -20,6 +20,8 @@ from arrayview.core.synthetics.wavefield import Ground, Wave, synthesize
 from arrayview.core.times import parse_time
 from arrayview.io.resources import resource_path
 
+#: With this before it, a demo's name stands for its data on the command line.
+DEMO_PREFIX = "demo:"
 DEFAULT_DEMO = "regional"
 
 

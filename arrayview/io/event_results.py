@@ -1,4 +1,4 @@
-"""Each event's result as an NPZ file without pickles, so that a run can resume."""
+"""Each event's or segment's result as an NPZ file without pickles, so that a run can resume."""
 
 import contextlib
 import os
@@ -15,7 +15,7 @@ from arrayview.io.files import PathLike
 from arrayview.io.writing import atomic
 
 R = TypeVar("R")
-#: Raised whenever the work on an event changes its result, so that older results are not used.
+#: Raised whenever the work on an event or the detector changes its result, so that older results are not used.
 _VERSION = 1
 _SUFFIX = f".{_VERSION}.event.npz"
 

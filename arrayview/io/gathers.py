@@ -1,6 +1,5 @@
 """A gather from files: a catalogue with an archive, or a folder for each event."""
 
-import contextlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from glob import escape
@@ -29,9 +28,9 @@ from arrayview.io.assembly import NoCoordinates
 from arrayview.io.choices import SeveralArrays
 from arrayview.io.dataset import Dataset
 from arrayview.io.selection import Selection
-from arrayview.io.station_book import Entry, site_codes
+from arrayview.io.station_book import site_codes
 from arrayview.io.station_columns import UnclearColumns
-from arrayview.io.waveforms import Extent
+from arrayview.io.streaming import stamp
 
 #: Two catalogues give one earthquake within this of each other.
 _SAME_S, _SAME_KM = 3.0, 100.0
@@ -48,15 +47,6 @@ class _Reader:
     def __call__(self, window: Window) -> Recording:
         # A copy takes the index that loading builds, which would else stay in memory for every event.
         return replace(self.dataset).load(self.selection, window).flipped(self.flipped)
-
-
-def _stamp(extents: Sequence[Extent], entries: dict[str, Entry]) -> str:
-    files = []
-    for path in sorted({extent.file.path for extent in extents}):
-        with contextlib.suppress(OSError):
-            status = path.stat()
-            files.append((str(path.resolve()), status.st_size, status.st_mtime_ns))
-    return repr((files, [(name, entry.site, entry.counts_per_unit) for name, entry in entries.items()]))
 
 
 def _without_doubles(events: Sequence[Event], skipped: list[Skip]) -> list[Event]:
@@ -106,9 +96,9 @@ def build_gather(
             skipped.append(Skip(event, str(error)))
             continue
         extents = tuple(dataset.extents_in(span, entries))
-        own = Dataset(replace(dataset.sources, data=()), extents, dataset.book, (), ())
+        own = dataset.holding(extents)
         reader = _Reader(own, selection, tuple(sorted(flipped)))
-        found.append((event, span, reader, f"{_stamp(extents, entries)} {selection} {reader.flipped}"))
+        found.append((event, span, reader, f"{stamp(extents, entries)} {selection} {reader.flipped}"))
         codes = site_codes(list(entries))
         sites |= {code: replace(entry.site, code=code) for code, entry in zip(codes, entries.values(), strict=True)}
         rates_hz |= {extent.channel_id: extent.sampling_rate_hz for extent in extents}
@@ -116,7 +106,7 @@ def build_gather(
         raise nothing_left(skipped)
     geometry = Geometry.of(distinct_sites(sites.values()))
     array = require_place(geometry)
-    members = tuple(Member(e, array, bearing(array, e.place), span, read, stamp) for e, span, read, stamp in found)
+    members = tuple(Member(e, array, bearing(array, e.place), span, read, mark) for e, span, read, mark in found)
     channels, rate_hz = (Channel(next(iter(rates_hz))),) * len(geometry), common_rate_hz(list(rates_hz.values()))
     band = defaults.default_band(Recording(np.zeros((len(geometry), 1)), 0.0, rate_hz, channels, geometry))
     return Gather(members, geometry, band, tuple(skipped), tuple(at_most(list(dataset.warnings))))

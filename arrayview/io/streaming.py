@@ -1,7 +1,9 @@
 """A dataset as a `Source`, and its three components."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Self
 
 from arrayview.core.components import Components
 from arrayview.core.geometry import Geometry
@@ -12,10 +14,11 @@ from arrayview.core.spans import Window
 from arrayview.core.types import Progress, no_progress
 from arrayview.io.assembly import assemble, check_size, reach_s
 from arrayview.io.dataset import Dataset
-from arrayview.io.selection import Selection
+from arrayview.io.selection import MAX_SHIFT_S, Selection
 from arrayview.io.station_book import Entry
 from arrayview.io.three_components import horizontal_pairs, join_components
 from arrayview.io.timeline import by_channel
+from arrayview.io.waveforms import Extent
 
 
 def _read(
@@ -31,36 +34,68 @@ def _read(
     return assemble(dataset.pieces(entries, span, warnings, progress), entries, selection, warnings, grid)
 
 
-def open_source(dataset: Dataset, selection: Selection, span: Window) -> Source:
+@dataclass(frozen=True, eq=False)
+class Stream:
     """The chosen channels in one of the dataset's stretches. Nothing is read until it is asked for."""
-    warnings = list(dataset.warnings)
-    entries = dataset.entries(selection, span, warnings)
-    grid = choose_grid(list(by_channel(dataset.extents_in(span, entries)).values()), span)
-    blank = assemble({}, entries, selection, [], replace(grid, count=1))
-    template = replace(blank, channels=tuple(replace(c, flags=()) for c in blank.channels), warnings=tuple(warnings))
 
-    def read(window: Window) -> Recording:
-        return _read(dataset, entries, selection, grid.within(window), [])
+    dataset: Dataset
+    selection: Selection
+    entries: Mapping[str, Entry]
+    grid: TimeGrid
+    template: Recording
+    span: Window
 
-    def components(window: Window) -> Components | None:
-        return read_components(dataset, template, grid.within(window), selection, [])
+    @classmethod
+    def of(cls, dataset: Dataset, selection: Selection, span: Window) -> Self:
+        warnings = list(dataset.warnings)
+        entries = dataset.entries(selection, span, warnings)
+        grid = choose_grid(list(by_channel(dataset.extents_in(span, entries)).values()), span)
+        blank = assemble({}, entries, selection, [], replace(grid, count=1))
+        channels = tuple(replace(channel, flags=()) for channel in blank.channels)
+        return cls(dataset, selection, entries, grid, replace(blank, channels=channels, warnings=tuple(warnings)), span)
 
-    return Source(template, span, read, components)
+    def narrowed(self, window: Window) -> Self:
+        """With only the files of that time."""
+        window = window.overlap(self.span) or self.span
+        extents = self.dataset.extents_in(window.padded(MAX_SHIFT_S if self.selection.shifts_s else 0))
+        return replace(self, dataset=self.dataset.holding(extents), span=window)
+
+    def stamp(self) -> str:
+        """It changes when the files or the channels do."""
+        return repr((stamp(self.dataset.extents, self.entries), self.selection, self.grid.within(self.span)))
+
+    def source(self) -> Source:
+        def read(window: Window) -> Recording:
+            return _read(self.dataset, self.entries, self.selection, self.grid.within(window), [])
+
+        def components(window: Window) -> Components | None:
+            return read_components(self.dataset, self.template, self.grid.within(window), self.selection, [])
+
+        return Source(self.template, self.span, read, components)
+
+
+def open_source(dataset: Dataset, selection: Selection, span: Window) -> Source:
+    return Stream.of(dataset, selection, span).source()
+
+
+def stamp(extents: Sequence[Extent], entries: Mapping[str, Entry]) -> str:
+    files = []
+    for path in sorted({extent.file.path for extent in extents}):
+        with contextlib.suppress(OSError):
+            status = path.stat()
+            files.append((str(path.resolve()), status.st_size, status.st_mtime_ns))
+    return repr((files, [(name, entry.site, entry.counts_per_unit) for name, entry in entries.items()]))
 
 
 def read_components(
     dataset: Dataset,
     like: Recording,
     grid: TimeGrid,
-    flip: Selection | Sequence[str],
+    selection: Selection,
     warnings: list[str],
     progress: Progress = no_progress,
 ) -> Components | None:
-    """The three components at those sites of `like` that have them, about the same reference point.
-
-    `flip` is the globs to reverse, or a whole selection, whose shifts and response then apply too.
-    """
-    selection = flip if isinstance(flip, Selection) else Selection(flip=tuple(flip))
+    """The three components at those sites of `like` that have them, about the same reference point."""
     times_s = {extent.channel_id: max(extent.start_s, grid.start_s) for extent in dataset.extents_in(grid.span)}
     verticals = {name[:-1] + ("z" if name[-1].islower() else "Z"): row for row, name in enumerate(like.ids)}
     pairs = horizontal_pairs([name for name in verticals if name in times_s], times_s)

@@ -48,6 +48,7 @@ for _ in sys.stdin:
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="the writers are forked")
 @pytest.mark.parametrize("kind", ["named", "unnamed"])
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="the victims are forked")
 def test_50_kills_during_edits_lose_no_finished_edit(tmp_path, kind):
     path, chance, caught_writing = tmp_path / "work.avproj", random.Random(1), 0
     with subprocess.Popen(

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from arrayview.cli import gathering, options
-from arrayview.cli.gathering import columns, open_gather, project_path, records, running, skip_warnings, skipped_json
+from arrayview.cli.gathering import columns, open_gather, project_path, records, skip_warnings, skipped_json
 from arrayview.cli.loading import load_layout, open_input, refuse_overwriting_input
 from arrayview.cli.reporting import report, shown, slowness_json
+from arrayview.cli.spreading import running
 from arrayview.core.calibration.observations import Observation, observe_arrivals, observe_events
 from arrayview.core.calibration.regions import LEAST_EVENTS, REGION_DEG, calibrate
 from arrayview.core.calibration.topography import topography_bias

@@ -8,7 +8,8 @@ from typing import Any
 
 from arrayview.cli import methods, options
 from arrayview.cli.loading import Input, load, open_input, span_of
-from arrayview.cli.reporting import progress_bar, report, shown, slowness_json, table
+from arrayview.cli.reporting import report, shown, slowness_json, table
+from arrayview.cli.spreading import add_spreading, running
 from arrayview.core.corrections import Corrections
 from arrayview.core.errors import InputError
 from arrayview.core.monitoring.arrival import Arrival
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--save-recipe", metavar="FILE.toml", help="write the recipe that was used")
     add("--chunk", type=options.positive, default=CHUNK_S, metavar="S", help="seconds of data to hold at a time")
     methods.add_corrections(parser)
+    add_spreading(parser)
     options.add_json(parser)
 
 
@@ -53,8 +55,8 @@ def run(arguments: argparse.Namespace) -> None:
         search = replace(search, corrections=corrections)
         warnings: dict[str, None] = {}
         spans, skipped = list[Window](), 0
-        with progress_bar("Detecting") as progress:
-            for each in search.passes(progress):
+        with running(arguments, "Detecting") as running_on:
+            for each in search.passes(running_on):
                 if corrections and not spans and methods.corrections_for(arguments, each.geometry):
                     project.edit("apply corrections", [corrections_setting(corrections)])
                 merging, used = DetectorRun(project, each.recipe, each.geometry), each.recipe

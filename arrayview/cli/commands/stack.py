@@ -9,9 +9,10 @@ import numpy as np
 
 from arrayview.api.many_events import trace_settings
 from arrayview.cli import gathering, methods, options
-from arrayview.cli.gathering import columns, open_gather, records, running, skip_warnings, skipped_json
+from arrayview.cli.gathering import columns, open_gather, records, skip_warnings, skipped_json
 from arrayview.cli.loading import refuse_overwriting_input
 from arrayview.cli.reporting import progress_bar, report, shown, slowness_json, table
+from arrayview.cli.spreading import running
 from arrayview.core.beams.stacks import Stack
 from arrayview.core.earth.rays import LEGS
 from arrayview.core.errors import InputError, at_most

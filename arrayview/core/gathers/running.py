@@ -5,14 +5,15 @@ dataclass of numbers, text, arrays and tuples of text. All of these can be pickl
 """
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 from typing import Any, Protocol, TypeVar
 
 from arrayview.core.errors import InputError
 from arrayview.core.gathers.gather import Member, Skip
-from arrayview.core.types import Progress, no_progress
+from arrayview.core.types import Progress, Spread, no_progress
 
 R = TypeVar("R")
 S = TypeVar("S")
@@ -41,11 +42,11 @@ def result_key(work: Work[S, R], settings: S, member: Member) -> str:
 
 @dataclass(frozen=True)
 class Run:
-    """`spread` is like `map`, and may work anywhere as long as it keeps the order. Without it the work is done here."""
+    """Without a `spread`, the work is done here."""
 
     store: Store | None = None
     progress: Progress = no_progress
-    spread: Callable[[Callable[[Member], Any], Sequence[Member]], Iterable[Any]] | None = None
+    spread: Spread | None = None
 
     def part(self, start: float, end: float) -> "Run":
         """For a step that takes this share of the progress."""
@@ -55,24 +56,34 @@ class Run:
         self, members: Sequence[Member], work: Work[S, R], settings: S, kind: type[R], skipped: list[Skip]
     ) -> Iterator[tuple[Member, R]]:
         """One result at a time. A bad event joins `skipped`, and is tried again by the next run."""
-        store = self.store
-        missing = [m for m in members if store is None or result_key(work, settings, m) not in store]
-        elsewhere = iter(self.spread(partial(attempt, work, settings), missing)) if self.spread else None
-        waiting = set(missing)
-        for number, member in enumerate(members):
-            progress = self.part(number / len(members), (number + 1) / len(members)).progress
-            progress(0.0)
-            key = result_key(work, settings, member)
-            if store is not None and member not in waiting and (kept := store.get(key, kind)) is not None:
-                yield member, kept
-                continue
-            result = next(elsewhere) if elsewhere and member in waiting else attempt(work, settings, member, progress)
+        keys = [result_key(work, settings, member) for member in members]
+        for member, result in zip(
+            members, self.results(partial(attempt, work, settings), members, keys, kind), strict=True
+        ):
             if isinstance(result, Skip):
                 skipped.append(result)
+            else:
+                yield member, result
+
+    def results(
+        self, work: Callable[..., Any], items: Sequence[Any], keys: Sequence[str | None], kind: type
+    ) -> Iterator[Any]:
+        """`work(item, progress)` for each item in order, but for those whose key is kept. Only results of the
+        `kind` are.
+        """
+        store = self.store
+        is_new = [store is None or key is None or key not in store for key in keys]
+        elsewhere = iter(self.spread(work, list(compress(items, is_new)))) if self.spread else None
+        for number, (item, key) in enumerate(zip(items, keys, strict=True)):
+            progress = self.part(number / len(items), (number + 1) / len(items)).progress
+            progress(0.0)
+            if store is not None and key and not is_new[number] and (kept := store.get(key, kind)) is not None:
+                yield kept
                 continue
-            if store is not None:
+            result = next(elsewhere) if elsewhere and is_new[number] else work(item, progress)
+            if store is not None and key and isinstance(result, kind):
                 store.put(key, result)
-            yield member, result
+            yield result
 
 
 HERE = Run()

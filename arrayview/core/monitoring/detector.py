@@ -41,6 +41,15 @@ def _levels_for(template: Recording, beams: list[DetectionBeam], averages: Avera
     return BeamLevels(template, beams, averages.sta_s / STEPS_IN_STA, averages.sta_s)
 
 
+def lead_s(averages: Averages) -> float:
+    """After this long, less than a thousandth of the LTA depends on where it started."""
+    return 8 * 2**averages.lta_exponent * averages.sta_s
+
+
+def is_repeat(arrival: Arrival, last: Arrival, averages: Averages) -> bool:
+    return abs(arrival.time_s - last.time_s) < 2 * averages.sta_s
+
+
 def _read(source: Source, window: Window) -> Recording:
     return source.read(window.overlap(source.span) or source.span)
 
@@ -64,8 +73,7 @@ def run_detector(
     levels = _levels_for(template, recipe.beams(), averages)
     watcher = StaLta(averages, np.array([beam.threshold for beam in levels.beams]))
     reducer = Reducer(averages, levels.moveout_s)
-    lead_s = 4 * 2**averages.lta_exponent * averages.sta_s
-    first = math.floor(max(span.start_s - lead_s, source.span.start_s) / averages.sta_s)
+    first = math.floor(max(span.start_s - lead_s(averages), source.span.start_s) / averages.sta_s)
     end = math.ceil(min(span.end_s + reducer.lag_s, source.span.end_s) / averages.sta_s)
     chunk_s = min(
         chunk_s, max(_MOST_CHUNK_SAMPLES / len(template.channels) / template.sampling_rate_hz, 3 * levels.margin_s)
@@ -103,7 +111,7 @@ def run_detector(
             )
             arrival = describe(near, motion, trigger, beam, recipe, corrections)
             # A weaker trigger in the coda can lead back to the onset that has just been reported.
-            if not (last and abs(arrival.time_s - last.time_s) < 2 * averages.sta_s and trigger.snr < (last.snr or 0)):
+            if not (last and is_repeat(arrival, last, averages) and trigger.snr < (last.snr or 0)):
                 arrivals.append(last := arrival)
         searched_s = span.end_s if is_last else min(window.end_s - reducer.lag_s - 3 * averages.sta_s, span.end_s)
         searched = Window(span.start_s, max(searched_s - span.start_s, 1e-3))

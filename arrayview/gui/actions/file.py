@@ -9,6 +9,7 @@ from arrayview.gui.dialogs import files, opening
 from arrayview.gui.dialogs.channels import choose_channels
 from arrayview.gui.dialogs.fetch import FetchDialog
 from arrayview.gui.edits import arrivals, channels, review
+from arrayview.gui.model.reproducing.scripts import as_commands, as_python
 from arrayview.gui.request import OpenRequest
 from arrayview.gui.session import Session
 from arrayview.io.demos import demo_titles
@@ -168,6 +169,26 @@ EDIT = [
         lambda w: copying.copy_result(w.session),
         ("Ctrl+C",),
         starts_section=True,
+    ),
+    Action(
+        "copy.python",
+        "Edit",
+        "Copy as Python",
+        "Copy a script that gives the numbers of the panels on screen",
+        lambda w: copying.copy_when_current(
+            w.session, "the script", lambda: as_python(w.session.state, w.session.results)
+        ),
+        ("Ctrl+Shift+C",),
+    ),
+    Action(
+        "copy.command",
+        "Edit",
+        "Copy as command",
+        "Copy the commands that give the numbers of the panels on screen",
+        lambda w: copying.copy_when_current(
+            w.session, "the commands", lambda: as_commands(w.session.state, w.session.results)
+        ),
+        ("Ctrl+Alt+C",),
     ),
     Action(
         "channel.choose",

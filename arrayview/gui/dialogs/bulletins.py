@@ -14,6 +14,7 @@ from arrayview.core.types import Progress
 from arrayview.gui.dialogs.files import ask_existing, ask_target
 from arrayview.gui.dialogs.form import Form
 from arrayview.gui.edits import review
+from arrayview.gui.model.gather.corrections import corrections_of
 from arrayview.gui.model.preferences import analyst, store_preferences
 from arrayview.gui.model.review import event_rules
 from arrayview.gui.session import Session
@@ -38,7 +39,7 @@ def _write_bulletin(session: Session, accepted_only: bool, path: Path) -> None:
 
     def work(progress: Progress) -> str:
         arrivals = [arrival for arrival in state.arrivals if arrival.status == ACCEPTED or not accepted_only]
-        bulletin = compile_bulletin(arrivals, event_rules(state), state.depths_km, progress)
+        bulletin = compile_bulletin(arrivals, event_rules(state), state.depths_km, progress, corrections_of(state))
         names = ", ".join(each.name for each in export_bulletin(path, format, bulletin, state.picks))
         return f"Wrote {names}: {len(arrivals):,} arrivals, {len(bulletin.located):,} located events."
 

@@ -95,7 +95,7 @@ def add_events(window: "MainWindow") -> None:
 def save_project(window: "MainWindow") -> None:
     def save(path: Path) -> None:
         # Never under another suffix: that could be the name of a waveform file.
-        window.session.save_as(path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX))
+        window.session.save_as(path if path.suffix.lower() == SUFFIX else path.with_name(path.name + SUFFIX))
 
     opened = window.session.state.opened
     name = opened.demo or Path(opened.title).stem if opened else "project"

@@ -24,5 +24,5 @@ def show_panel_menu(window: "MainWindow", panel: Panel, at: QPoint) -> None:
     menu.addAction("Copy numbers", partial(copying.copy_numbers, session, panel.title, panel.numbers))
     menu.addAction("Export…", window.action_set[f"export.{panel.name}"].trigger)
     menu.addSeparator()
-    menu.addActions([window.action_set[name] for name in ("copy.result",)])
+    menu.addActions([window.action_set[name] for name in ("copy.result", "copy.python", "copy.command")])
     menu.popup(panel.mapToGlobal(at))

@@ -3,10 +3,12 @@
 from functools import partial
 
 from arrayview.core.errors import Cancelled
+from arrayview.core.gathers.running import Run
 from arrayview.core.monitoring.detector import Found
 from arrayview.core.spans import Window
 from arrayview.core.types import Progress
 from arrayview.gui.jobs import Outcome
+from arrayview.gui.model.gather.corrections import corrections_of
 from arrayview.gui.session import LASTING, Session
 from arrayview.io.searching import Pass, Search
 from arrayview.project.detections import DetectorRun, stored_recipe
@@ -23,7 +25,7 @@ class _Run:
         self._warnings: dict[str, None] = {}
 
     def work(self, search: Search, progress: Progress) -> None:
-        for each in search.passes(progress):
+        for each in search.passes(Run(progress=progress)):
             for found in each.chunks:
                 self._session.jobs.post(partial(self._store, each, found))
 
@@ -58,7 +60,13 @@ def detect(session: Session, within: Window | None = None) -> None:
     assert state.opened
     recipe = stored_recipe(state.recipe_text())
     search = Search(
-        state.opened.dataset or state.recording, state.opened.selection, recipe, within, state.chosen_off, state.flipped
+        state.opened.dataset or state.recording,
+        state.opened.selection,
+        recipe,
+        within,
+        state.chosen_off,
+        state.flipped,
+        corrections=corrections_of(state),
     )
     session.jobs.submit(DETECTING, "Detecting", partial(run.work, search), run.finish)
     session.layout_wanted.emit("Review")

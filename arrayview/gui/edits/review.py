@@ -10,6 +10,7 @@ from arrayview.core.monitoring.arrival import REJECTED, UNREVIEWED, Arrival, new
 from arrayview.core.monitoring.association import associate, partner_for
 from arrayview.core.spans import Window
 from arrayview.core.times import format_clock
+from arrayview.gui.model.gather.corrections import corrections_of
 from arrayview.gui.model.preferences import analyst
 from arrayview.gui.model.queue import Queue
 from arrayview.gui.model.review import at_arrival, event_rules
@@ -151,7 +152,7 @@ def associate_rest(session: Session) -> None:
     """By the recipe's rules, among the arrivals that belong to no event. Names that an analyst gave are kept."""
     state = session.state
     loose = {arrival.id: arrival for arrival in state.arrivals if arrival.event_id is None}
-    found = [a for a in associate(loose.values(), event_rules(state)) if a.event_id]
+    found = [a for a in associate(loose.values(), event_rules(state), corrections_of(state)) if a.event_id]
     session.edit("associate automatically", [replace(a, phase=loose[a.id].phase) if a.is_touched else a for a in found])
     session.said.emit(f"Formed {len({arrival.event_id for arrival in found})} events of {len(found)} arrivals.")
 

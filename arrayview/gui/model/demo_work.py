@@ -6,6 +6,7 @@ from arrayview.core import defaults
 from arrayview.core.alignment.carrying import carry_pick
 from arrayview.core.earth.phases import predict
 from arrayview.core.estimation.analysis import analyse
+from arrayview.core.gathers.running import Run
 from arrayview.core.monitoring.arrival import Arrival, analysis_fields, array_name, new_id, with_residuals
 from arrayview.core.monitoring.attributes import amplitude_fields
 from arrayview.core.signal.filters import bandpass
@@ -25,7 +26,7 @@ def prepare_demo(demo: Demo, project: Project, progress: Progress) -> None:
 
 
 def _detect(demo: Demo, project: Project, progress: Progress) -> None:
-    for each in Search(demo.recording, Selection()).passes(progress):
+    for each in Search(demo.recording, Selection()).passes(Run(progress=progress)):
         run = DetectorRun(project, each.recipe, each.geometry)
         for found in each.chunks:
             run.add(found)

@@ -262,4 +262,5 @@ def _open_demo(name: str, project: Project, progress: Progress) -> Opening:
         opened,
         project,
         {"unit": "s/km"} | changes | _preferred(demo.recording) | from_settings(project.setting("view", {}), opened),
+        layout=demo.layout,
     )

@@ -58,7 +58,7 @@ def request_title(request: OpenRequest) -> str:
 
 def analyst() -> str:
     """The name that edits are signed with: the chosen one, or else the login."""
-    with contextlib.suppress(OSError, KeyError):
+    with contextlib.suppress(OSError, KeyError, ImportError):
         return str(read_preferences().get("analyst") or getpass.getuser())
     return "analyst"
 

@@ -24,6 +24,7 @@ from arrayview.core.slowness import Estimate
 from arrayview.core.types import Array, Progress
 from arrayview.gui.model import archive, health, review, rotating, tasks
 from arrayview.gui.model.array_in_use import ArrayInUse
+from arrayview.gui.model.gather.corrections import corrections_of
 from arrayview.gui.model.gather.results import GatherResults
 from arrayview.gui.model.methods.results import MethodsResults
 from arrayview.gui.model.pictures import VespaPicture
@@ -130,6 +131,7 @@ class Results(Products):
             state.reference_place or state.reference_id,
             state.methods.local_velocity_km_per_s,
             source,
+            corrections_of(state),
         )
 
     def _components(self, state: State) -> Request:
@@ -268,7 +270,7 @@ class Results(Products):
 
     def _matches(self, state: State) -> Request:
         return (
-            (review.matches, self.queue.need(), state.opened)
+            (review.matches, self.queue.need(), state.opened, corrections_of(state))
             if state.opened and state.opened.events and state.arrivals
             else None
         )
@@ -277,7 +279,14 @@ class Results(Products):
         event_id = state.arrival.event_id if state.arrival else None
         if event_id is None or not (members := self.queue.need().events.get(event_id)):
             return None
-        return review.location, event_id, members, state.depths_km.get(event_id), review.event_rules(state)
+        return (
+            review.location,
+            event_id,
+            members,
+            state.depths_km.get(event_id),
+            review.event_rules(state),
+            corrections_of(state),
+        )
 
     def _locations(self, state: State) -> Request:
         if "map" not in state.visible:
@@ -291,10 +300,11 @@ class Results(Products):
             range(first, first + 3 * _EVENTS_ON_MAP),
             state.depths_km,
             review.event_rules(state),
+            corrections_of(state),
         )
 
     def _coast(self, state: State) -> Request:
-        return (review.coast, state.recording.geometry.reference) if "map" in state.visible else None
+        return (review.coast, state.recording.geometry.reference) if state.visible & {"map", "gather_map"} else None
 
     def _recipe(self, state: State) -> Request:
         return (
@@ -308,7 +318,7 @@ class Results(Products):
             return None
         self.require_steering(state)
         watched, span = review.watched_beam(state, self.recipe.need()), covering(state.view, state.recording.span)
-        return review.detector, state.recording, state.chosen_off, state.flipped, watched, span
+        return review.detector, state.recording, state.chosen_off, state.flipped, watched, span, corrections_of(state)
 
 
 def compute_all(state: State, known: Known, progress: Progress) -> Known:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from arrayview.core import defaults
+from arrayview.core.corrections import Corrections
 from arrayview.core.earth.projection import project_land
 from arrayview.core.errors import InputError
 from arrayview.core.geometry import Place
@@ -13,12 +14,13 @@ from arrayview.core.monitoring.arrival import ACOUSTIC, NOISE, REJECTED, Arrival
 from arrayview.core.monitoring.association import P_PHASES, S_PHASES
 from arrayview.core.monitoring.bulletin import BulletinEvent, Match, locate_event, match_catalogue
 from arrayview.core.monitoring.default_recipe import default_recipe
-from arrayview.core.monitoring.detector import DetectorTrace, trace_detector
+from arrayview.core.monitoring.detector import DetectorTrace, lead_s, trace_detector
 from arrayview.core.monitoring.recipe import DetectionBeam, EventRules, Recipe
 from arrayview.core.recording import Recording
 from arrayview.core.source import Source
 from arrayview.core.spans import Window
 from arrayview.core.types import Array, Progress
+from arrayview.gui.model.gather.corrections import corrected
 from arrayview.gui.model.queue import Queue
 from arrayview.gui.model.spans import view_around, window_at
 from arrayview.gui.model.state import FROM_ARRIVAL, FROM_MAP, Opened, State
@@ -64,23 +66,33 @@ def event_rules(state: State) -> EventRules:
     return chosen.events if (chosen := stored_recipe(state.recipe_text())) else EventRules()
 
 
-def matches(queue: Queue, opened: Opened, progress: Progress) -> dict[str, Match]:
-    return match_catalogue(queue.by_time, opened.events, progress)
+def matches(queue: Queue, opened: Opened, corrections: Corrections | None, progress: Progress) -> dict[str, Match]:
+    return match_catalogue(queue.by_time, opened.events, progress, corrections)
 
 
 def location(
-    event_id: str, members: tuple[Arrival, ...], depth_km: float | None, rules: EventRules, progress: Progress
+    event_id: str,
+    members: tuple[Arrival, ...],
+    depth_km: float | None,
+    rules: EventRules,
+    corrections: Corrections | None,
+    progress: Progress,
 ) -> BulletinEvent:
-    return locate_event(event_id, members, depth_km, rules)
+    return locate_event(event_id, members, depth_km, rules, corrections)
 
 
 def locations(
-    queue: Queue, numbers: range, depths_km: dict[str, float], rules: EventRules, progress: Progress
+    queue: Queue,
+    numbers: range,
+    depths_km: dict[str, float],
+    rules: EventRules,
+    corrections: Corrections | None,
+    progress: Progress,
 ) -> list[BulletinEvent]:
     found = []
     for event_id, members in list(queue.events.items())[numbers.start : numbers.stop]:
         progress(0.0)
-        found.append(locate_event(event_id, members, depths_km.get(event_id), rules))
+        found.append(locate_event(event_id, members, depths_km.get(event_id), rules, corrections))
     return found
 
 
@@ -121,15 +133,16 @@ def detector(
     flipped: frozenset[str],
     watched: Watched,
     span: Window,
+    corrections: Corrections | None,
     progress: Progress,
 ) -> DetectorTrace:
     averages = watched.recipe.averages
-    lead_s = 4 * 2**averages.lta_exponent * averages.sta_s
     near = (
         Source.of(recording)
         .using(off, flipped)
-        .read(Window.between(span.start_s - lead_s, span.end_s + 30 * averages.sta_s))
+        .read(Window.between(span.start_s - lead_s(averages), span.end_s + 30 * averages.sta_s))
     )
+    near = replace(near, geometry=corrected(near.geometry, corrections))
     return trace_detector(near, watched.beam, watched.recipe, span, progress)
 
 

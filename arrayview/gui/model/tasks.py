@@ -10,6 +10,7 @@ from arrayview.core.beams.beam import MARGIN, Beam, form_beam
 from arrayview.core.beams.stacks import Stack
 from arrayview.core.beams.vespagram import Sweep, form_vespagram
 from arrayview.core.components import Components
+from arrayview.core.corrections import Corrections
 from arrayview.core.design.response import ArrayResponse, compute_response
 from arrayview.core.earth.events import Event, bearing
 from arrayview.core.earth.phases import Prediction, predict
@@ -25,6 +26,7 @@ from arrayview.core.slowness import KM_PER_DEG, Slowness
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Array, Progress
 from arrayview.gui.model.array_in_use import ArrayInUse, array_in_use
+from arrayview.gui.model.gather.corrections import corrected
 from arrayview.gui.model.pictures import MAP_RANGE_DB, MapPicture, VespaPicture, map_picture, vespa_picture
 from arrayview.gui.model.state import State
 from arrayview.project.records import Pick
@@ -67,12 +69,13 @@ def array(
     reference: str | Place | None,
     km_per_s: float | None,
     source: Place | None,
+    corrections: Corrections | None,
     progress: Progress,
 ) -> ArrayInUse:
     """With a local velocity delays include elevation, and with a source the wavefront is curved."""
     plane = array_in_use(recording, off, reference)
     here = plane.geometry.reference
-    geometry = plane.geometry.with_wavefront(
+    geometry = corrected(plane.geometry, corrections).with_wavefront(
         km_per_s, bearing(here, source).distance_deg * KM_PER_DEG if here and source else None
     )
     return replace(plane, geometry=geometry, used_geometry=geometry.take(plane.used))

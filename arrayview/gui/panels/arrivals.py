@@ -6,6 +6,7 @@ from PyQt6.QtWidgets import QLineEdit, QToolBar
 from arrayview.core.monitoring.arrival import ACCEPTED, NOISE, REJECTED, UNREVIEWED, Arrival
 from arrayview.core.times import format_time
 from arrayview.gui.edits import review
+from arrayview.gui.model.gather.corrections import corrections_of
 from arrayview.gui.model.queue import SEARCH_HELP, Queue
 from arrayview.gui.model.units import number_text, slowness_unit
 from arrayview.gui.panel import Actions, Panel
@@ -143,4 +144,8 @@ class ArrivalPanel(Panel):
         self.count.setText(", ".join(parts))
 
     def numbers(self) -> Numbers | None:
-        return arrival_numbers(self.table.records) if self.table.records else None
+        return (
+            arrival_numbers(self.table.records, None, corrections_of(self.session.state))
+            if self.table.records
+            else None
+        )

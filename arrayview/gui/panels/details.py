@@ -5,6 +5,7 @@ from operator import itemgetter
 
 from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.times import format_clock, format_time
+from arrayview.gui.model.gather.corrections import corrected_text
 from arrayview.gui.model.units import amplitude_text, backazimuth_text, number_text, slowness_text, velocity_text
 from arrayview.gui.panel import Actions, Panel
 from arrayview.gui.session import Session
@@ -54,7 +55,8 @@ class DetailPanel(Panel):
 
     def refresh(self) -> None:
         arrival, unit = self.session.state.arrival, self.session.state.unit
-        if not self.differs("arrival", arrival, unit):
+        better = corrected_text(self.session.state, arrival) if arrival else ""
+        if not self.differs("arrival", arrival, unit, better):
             return
         rows, notes = [], []
         if arrival:
@@ -69,6 +71,7 @@ class DetailPanel(Panel):
                 for name, text in _facts(arrival, unit).items()
                 if text or first[name]
             ]
+            rows[5:5] = [("Corrected", better, "")] * bool(better)
             origin = f"From {arrival.source}" if arrival.source else "Automatic"
             notes = [f"“{arrival.comment}”"] if arrival.comment else []
             notes.append(

@@ -8,6 +8,7 @@ from arrayview.core.monitoring.bulletin import BulletinEvent
 from arrayview.core.monitoring.location import Location
 from arrayview.core.times import format_clock, format_time
 from arrayview.gui.edits import review
+from arrayview.gui.model.gather.corrections import corrections_of
 from arrayview.gui.model.units import number_text
 from arrayview.gui.panel import Actions, Panel
 from arrayview.gui.session import Session
@@ -97,6 +98,8 @@ class LocationPanel(Panel):
             f"{distance} at {location.backazimuth_deg:.1f}°, ±{location.major_km:.0f} × {location.minor_km:.0f} "
             f"km (90 %), {location.model}",
         ]
+        if location.corrected:
+            lines.append("From corrected slownesses. The table lists the raw ones.")
         if origin.magnitude is None:
             lines.append(location.magnitude_note)
         if match := next((matches[arrival.id] for arrival in event.arrivals if arrival.id in matches), None):
@@ -127,4 +130,5 @@ class LocationPanel(Panel):
 
     def numbers(self) -> Numbers | None:
         event = self.session.results.location.value
-        return arrival_numbers(event.arrivals, {event.id: event.location} if event.location else {}) if event else None
+        places = {event.id: event.location} if event and event.location else {}
+        return arrival_numbers(event.arrivals, places, corrections_of(self.session.state)) if event else None

@@ -5,6 +5,7 @@ from PyQt6.QtGui import QResizeEvent
 from arrayview.core.earth.phases import Phase
 from arrayview.core.estimation.analysis import METHODS
 from arrayview.gui.edits import navigation
+from arrayview.gui.model.gather.corrections import corrected_text
 from arrayview.gui.model.state import FROM_MAP
 from arrayview.gui.model.units import backazimuth_text, estimate_text, slowness_text, slowness_unit
 from arrayview.gui.panel import Actions, Panel
@@ -38,13 +39,14 @@ class SlownessPanel(Panel):
             prefix="≤ ",
         )
         self.peak_label, self.power_label = label(style="readout"), label(style="muted")
+        self.corrected_label = label(style="readout")
         self.notes = Notes(session)
         tools = choice_box(session, "method"), spacer(), radius_box, choice_box(session, "unit")
         self.column.addWidget(tool_row(*tools, actions["analyse.response_overlay"]))
         self.methods_row = tool_row(*(text_button(actions[f"method.{name}"]) for name in METHODS))
         self.column.addWidget(self.methods_row)
         self.column.addWidget(self.plot, 1)
-        for line in (self.peak_label, self.power_label):
+        for line in (self.peak_label, self.corrected_label, self.power_label):
             line.setAlignment(CENTRE)
             line.setMinimumWidth(1)
             self.column.addWidget(line)
@@ -83,6 +85,9 @@ class SlownessPanel(Panel):
                 markers.insert(1, Marker(fitted.fit.slowness, "square", _FIT, error=fitted.fit.error))
             if state.response_overlay and results.response.value:
                 overlay = Overlay(results.response.value.picture, peak.slowness)
+        better = corrected_text(state, result.analysis.peak.slowness) if result else ""
+        self.corrected_label.setText(f"Corrected: {better}")
+        self.corrected_label.setVisible(bool(better))
         if not self.differs("map", result, markers, overlay, results.map.problem, state.unit, self.plot.dimmer.dimmed):
             return
         self.plot.show_map(result.picture if result else None, markers, overlay, results.map.problem or "Computing…")

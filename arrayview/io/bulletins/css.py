@@ -70,7 +70,7 @@ def _jdate(time_s: float) -> int:
 
 def write_css(path: Path, bulletin: Bulletin) -> list[Path]:
     """`path` is the tables' name without its suffix, or a folder to write them into."""
-    stem = path / "arrayview" if path.is_dir() else path.with_suffix("") if path.suffix[1:] in _TABLES else path
+    stem = path / "arrayview" if path.is_dir() else path.with_suffix("") if path.suffix[1:].lower() in _TABLES else path
     arids = {arrival.id: number for number, arrival in enumerate(kept(bulletin), 1)}
     rows: dict[str, list[dict[str, Any]]] = {
         "arrival": [_arrival(arids[a.id], a) for a in kept(bulletin)],
@@ -85,7 +85,7 @@ def write_css(path: Path, bulletin: Bulletin) -> list[Path]:
     with ExitStack() as pending:
         for target, table in zip(paths, rows, strict=True):
             pending.enter_context(atomic(target)).write_text(
-                "".join(_line(table, row | loaded) + "\n" for row in rows[table]), "ascii"
+                "".join(_line(table, row | loaded) + "\n" for row in rows[table]), "ascii", newline="\n"
             )
     return paths
 

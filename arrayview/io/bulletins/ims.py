@@ -58,7 +58,7 @@ def write_ims(path: Path, bulletin: Bulletin) -> list[Path]:
         loose = [_arrival_line(numbers[arrival.id], arrival) for arrival in bulletin.arrivals if arrival.id in numbers]
         lines += ["", "DATA_TYPE ARRIVAL:UNASSOCIATED IMS1.0", _ARRIVAL_HEADER, *loose, "STOP"]
     with atomic(path) as scratch:
-        scratch.write_text("\n".join(lines) + "\n", "ascii", "replace")
+        scratch.write_text("\n".join(lines) + "\n", "ascii", "replace", newline="\n")
     return [path]
 
 

@@ -61,7 +61,7 @@ def _page(evidence: Evidence) -> Any:
     figure.text(0.07, 0.955, event.name, size=15, weight="bold", **_PLAIN)
     figure.text(0.07, 0.94, "\n".join(lines), size=8.5, va="top", linespacing=1.6, **_PLAIN)
     _draw_map(figure.add_axes((0.69, 0.79, 0.255, 0.18)), location)
-    top = _draw_table(figure, evidence, 0.76)
+    top = _draw_table(figure, evidence, 0.735)
     views = evidence.views
     for row, view in enumerate(views):
         height = (top - 0.33) / len(views)
@@ -97,13 +97,14 @@ def _draw_table(figure: Any, evidence: Evidence, top: float) -> float:
             (
                 arrival.phase[:10],
                 format_clock(arrival.time_s),
-                _cell(off.time_s, "+.1f"),
+                _cell(off.time_s, "+z.1f"),
                 _cell(arrival.backazimuth_deg, ".1f"),
-                _cell(off.backazimuth_deg, "+.1f"),
+                _cell(off.backazimuth_deg, "+z.1f"),
                 _cell(per_degree(arrival.slowness_s_per_km), ".2f"),
                 _cell(arrival.velocity_km_per_s, ".3g"),
                 _cell(arrival.snr, ".1f"),
-                f"{_cell(arrival.amplitude, '.3g')} {arrival.amplitude_unit[:6]}",
+                f"{_cell(arrival.amplitude, '.0f' if 100 <= (arrival.amplitude or 0) < 1e7 else '.3g')} "
+                f"{arrival.amplitude_unit[:6]}",
                 _cell(arrival.period_s, ".2f"),
                 "T" * off.time_defining + "A" * off.backazimuth_defining + "S" * off.slowness_defining,
             )

@@ -40,7 +40,7 @@ def write_markers(path: Path, bulletin: Bulletin, picks: Iterable[tuple[str, str
             f"phase: {format_time(time_s, 5)} 1 {_bare(channel_id, 64)} None None None {_bare(phase, 24)} None False"
         )
     with atomic(path) as scratch:
-        scratch.write_text("\n".join(lines) + "\n", "ascii")
+        scratch.write_text("\n".join(lines) + "\n", "ascii", newline="\n")
     return [path]
 
 

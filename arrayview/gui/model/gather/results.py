@@ -18,7 +18,6 @@ from arrayview.core.imaging.global_stack import Binning, GlobalStack
 from arrayview.core.imaging.migration import AlignedTraces, Migration, MigrationSettings, Node, default_grid
 from arrayview.core.imaging.source_array import SourceArray, SourceSettings
 from arrayview.core.imaging.stack_trace import GLOBAL_STACKS, EventVespagram, StackTrace, TraceSettings
-from arrayview.gui.model import review
 from arrayview.gui.model.gather import tasks
 from arrayview.gui.model.gather.corrections import corrections_of
 from arrayview.gui.model.gather.pictures import GlobalPicture, MigrationPicture
@@ -42,8 +41,6 @@ def limits_of(state: State) -> Limits:
 class GatherResults(Products):
     def __init__(self, shared: "Results") -> None:
         self._shared, self._preview = shared, tasks.Preview()
-        # Every globe draws the shared coast, so the gather's map asks for that one too.
-        self._usual_coast, shared.coast.make_request = shared.coast.make_request, self._coast
         self.whole: Product[Gather] = Product("Gathering the events", self._whole)
         self.snrs: Product[dict[Event, float | Skip]] = Product("Measuring each event's SNR", self._snrs)
         self.chosen: Product[Gather] = Product("Choosing events", self._chosen)
@@ -107,10 +104,6 @@ class GatherResults(Products):
         if not state.visible & {"sources", "migration"}:
             return None
         return tasks.cluster, self.chosen.need(), state.event.place if state.event else None, state.gather.near_km
-
-    def _coast(self, state: State) -> Request:
-        is_needed = "gather_map" in state.visible
-        return (review.coast, state.recording.geometry.reference) if is_needed else self._usual_coast(state)
 
     def _calibration(self, state: State) -> Request:
         if "calibration" not in state.visible:

@@ -1,0 +1,172 @@
+"""Run a command's tasks in other processes or on a Dask cluster, and take their results in order."""
+
+import argparse
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from arrayview import __version__
+from arrayview.cli import options
+from arrayview.cli.reporting import progress_bar
+from arrayview.core import speed
+from arrayview.core.errors import InputError, listing
+from arrayview.core.gathers.running import Run
+from arrayview.core.types import Spread
+from arrayview.io.event_results import ResultFolder
+from arrayview.project.gathers import kept_results
+from arrayview.project.project import is_project_file
+
+_ATTEMPTS, _CONNECT_S, _WORKERS_S = 3, 10, 60
+_RESUME = "What is done is kept, and the same command goes on from there."
+
+
+def add_spreading(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("long runs", "A run that is stopped goes on where it was when it is run again.")
+    where = group.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=options.count, default=1, metavar="N", help="work in so many processes")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster, as in tcp://host:8786")
+    group.add_argument("--work", metavar="FOLDER", help="keep the finished parts here, not in ArrayView's own folder")
+    group.add_argument("--fresh", action="store_true", help="neither use nor keep finished parts")
+
+
+@contextmanager
+def running(arguments: argparse.Namespace, label: str) -> Iterator[Run]:
+    store = None if arguments.fresh else ResultFolder(arguments.work) if arguments.work else kept_results()
+    with _spreading(arguments) as spread, progress_bar(label) as progress:
+        yield Run(store, progress, spread)
+
+
+@contextmanager
+def _spreading(arguments: argparse.Namespace) -> Iterator[Spread | None]:
+    """None if the work is to be done here."""
+    if arguments.scheduler:
+        with _cluster(
+            arguments.scheduler,
+            [str(Path(path).absolute()) for path in arguments.data if not is_project_file(Path(path))],
+        ) as spread:
+            yield spread
+    elif arguments.jobs > 1:
+        processes = _Processes(arguments.jobs)
+        try:
+            yield processes.map
+        finally:
+            processes.close()
+    else:
+        yield None
+
+
+def _start_worker() -> None:
+    from threadpoolctl import threadpool_limits
+
+    def leave_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    speed.THREADS = 1
+    threadpool_limits(1)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+class _Processes:
+    def __init__(self, count: int) -> None:
+        # Windows can wait for no more than this many.
+        self._count = min(count, 60)
+        self._pool: ProcessPoolExecutor | None = None
+
+    def map(self, work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        """If a process dies, the tasks that were not yet handed on start again in new ones."""
+        done, failures = 0, 0
+        while done < len(items):
+            context = multiprocessing.get_context("spawn")
+            self._pool = pool = self._pool or ProcessPoolExecutor(self._count, context, _start_worker)
+            try:
+                for result in _in_order(pool.submit, work, items[done:], lambda: 2 * self._count):
+                    done, failures = done + 1, 0
+                    yield result
+            except BrokenProcessPool:
+                self.close()
+                if (failures := failures + 1) == _ATTEMPTS:
+                    raise InputError(f"The processes keep dying. If memory is short, lower --jobs. {_RESUME}") from None
+
+    def close(self) -> None:
+        if self._pool:
+            for child in multiprocessing.active_children():
+                if child.pid in (getattr(self._pool, "_processes", None) or ()):
+                    child.terminate()
+            self._pool.shutdown(cancel_futures=True)
+            self._pool = None
+
+
+def _in_order(
+    submit: Callable[..., Any], work: Callable[[Any], Any], items: Iterable[Any], ahead: Callable[[], int]
+) -> Iterator[Any]:
+    """Only a few tasks for each worker are out at once, so memory does not grow with their number."""
+    waiting, futures = iter(items), deque[Any]()
+    while True:
+        futures.extend(submit(work, item) for item in islice(waiting, max(ahead() - len(futures), 0)))
+        if not futures:
+            return
+        yield futures.popleft().result()
+
+
+def _worker_facts(paths: Sequence[str]) -> tuple[str, list[str]]:
+    return __version__, [path for path in paths if not os.access(path, os.R_OK)]
+
+
+@contextmanager
+def _cluster(address: str, paths: Sequence[str]) -> Iterator[Spread]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install ArrayView with its extra: pip install '.[cluster]'") from None
+    try:
+        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{address}: no Dask scheduler answers there ({error}).") from None
+
+    def submit(work: Callable[[Any], Any], item: Any) -> Any:
+        # Wrapped, or Dask would take the item apart to look for tasks in it.
+        return client.submit(_Task(work, item), pure=False)
+
+    def spread(work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        try:
+            yield from _in_order(submit, work, items, lambda: 2 * sum(client.nthreads().values()) + 2)
+        except KilledWorker:
+            raise InputError(f"{address}: one task keeps killing its worker. Memory may be short. {_RESUME}") from None
+        except (OSError, CancelledError) as error:
+            raise InputError(f"{address}: the cluster was lost ({error}). {_RESUME}") from None
+
+    with client:
+        _check_workers(client, address, paths)
+        yield spread
+
+
+class _Task:
+    def __init__(self, work: Callable[[Any], Any], item: Any) -> None:
+        self._work, self._item = work, item
+
+    def __call__(self) -> Any:
+        return self._work(self._item)
+
+
+def _check_workers(client: Any, address: str, paths: Sequence[str]) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_WORKERS_S)
+    except TimeoutError:
+        raise InputError(f"{address}: the cluster has no workers.") from None
+    for worker, facts in client.run(_worker_facts, paths, on_error="return").items():
+        if isinstance(facts, Exception) or facts[0] != __version__:
+            raise InputError(f"{address}: the worker {worker} lacks ArrayView {__version__}.")
+        if facts[1]:
+            raise InputError(f"{address}: the worker {worker} cannot read {listing(facts[1])}.")
