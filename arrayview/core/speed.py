@@ -1,11 +1,17 @@
 """Compiled loops and threads, for the few kernels that NumPy cannot make fast."""
 
+import math
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from arrayview.core.types import Array
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -35,6 +41,13 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
         return kernel(*arguments, **named)
 
     return call
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    """Starting on a cache line, so that no vector straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    room = np.zeros(size + 64, dtype=np.uint8)
+    return room[-room.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
 
 
 class _OneBlasThread:

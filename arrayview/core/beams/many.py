@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import pairwise
 
 import numpy as np
 
 from arrayview.core.beams.stacker import MARGIN, Stacker
 from arrayview.core.beams.stacks import STACKS
 from arrayview.core.signal.filters import analytic
-from arrayview.core.signal.shifting import oversampled, padded_slice, whole_blocks
-from arrayview.core.speed import THREADS, compiled, in_threads
+from arrayview.core.signal.shifting import HALF_WIDTH, oversampled, padded_slice, whole_blocks
+from arrayview.core.speed import aligned_zeros, compiled, in_threads
 from arrayview.core.types import Array, Progress
 
 #: Samples summed at a time, and oversampled values held at a time, so that both stay in the processor's caches.
@@ -50,41 +51,43 @@ def beam_chunks(
     finest_s = min(1 / (32 * min(high_hz or rate_hz, rate_hz / 2)), beam_step_s)
     factor = min(math.ceil(1 / (finest_s * rate_hz)), 32)
     whole, fraction = np.divmod(np.rint(delays_s * rate_hz * factor).astype(np.int64), factor)
-    longest = min(8192, 8_000_000 // len(delays_s))
-    pieces = 1 if count < 2048 else THREADS * math.ceil(count / longest / THREADS)
-    chunk = math.ceil(count / pieces / multiple) * multiple
+    # The ends of a recording are gaps to some beams, and gaps are slow, so the ends get short chunks of their own.
+    total, reach = stacker.recording.samples.shape[1], int(np.abs(whole).max()) + stacker.setting.gate + 4 * HALF_WIDTH
+    ends = [math.ceil(max(reach - first, 0) / multiple), min(total - reach - first, count + multiple - 1) // multiple]
+    size = math.ceil(min(4096, 4_000_000 // len(delays_s)) / multiple)
+    inner = [multiple * at for at in (*range(ends[0], ends[1], size), ends[1]) if 0 < multiple * at < count]
+    cuts = [0, *(inner if count > size * multiple else ()), count]
     rim = stacker.setting.gate // 2
 
-    def stack(at: int) -> Array:
-        size = min(chunk, count - at)
-        return _stack_chunk(stacker, first + at - rim, size + 2 * rim, whole, fraction, factor)[:, rim : rim + size]
+    def stack(part: tuple[int, int]) -> Array:
+        at, length = part[0], part[1] - part[0]
+        return _stack_chunk(stacker, first + at - rim, length + 2 * rim, whole, fraction, factor)[:, rim : rim + length]
 
     progress(0.0)
-    with closing(in_threads(stack, range(0, count, chunk))) as chunks:
-        for done, beams in enumerate(chunks, 1):
+    with closing(in_threads(stack, pairwise(cuts))) as chunks:
+        for done, beams in zip(cuts[1:], chunks, strict=True):
             yield beams
-            progress(min(done * chunk / count, 1))
+            progress(done / count)
 
 
 def _stack_chunk(stacker: Stacker, first: int, count: int, whole: Array, fraction: Array, factor: int) -> Array:
     sums: list[Array] = []
     counts: Array | int = whole.shape[1]
     lead = int(whole.min())
-    length = whole_blocks(count + int(whole.max()) - lead)
+    length = whole_blocks(whole_blocks(count) + int(whole.max()) - lead)
     size = 3 * max(1, _GROUP_VALUES // (3 * factor * length))
     for channel in range(0, whole.shape[1], size):
         group = slice(channel, channel + size)
         terms, missing = stacker.terms(_fine_layers(stacker, group, first + lead, length, factor), group)
         starts = (np.arange(len(missing)) * factor + fraction[:, group]) * length + whole[:, group] - lead
         starts = np.ascontiguousarray(starts)
-        sums = sums or [np.zeros((len(whole), count), dtype=np.float32) for _ in terms]
+        sums = sums or [aligned_zeros((len(whole), whole_blocks(count)), np.float32) for _ in terms]
         for totals, term in zip(sums, terms, strict=True):
             add_slices(np.asarray(term, np.float32).ravel(), starts, totals)
         if missing.any():
-            absent = np.zeros_like(sums[0])
-            add_slices(missing.astype(np.float32).ravel(), starts, absent)
-            counts = counts - absent
-    return stacker.combine(sums, counts)
+            counts = np.full_like(sums[0], counts) if isinstance(counts, int) else counts
+            add_slices(np.negative(missing, dtype=np.float32).ravel(), starts, counts)
+    return stacker.combine(sums, counts)[:, :count]
 
 
 def _fine_layers(stacker: Stacker, group: slice, first: int, count: int, factor: int) -> list[Array]:

@@ -67,7 +67,10 @@ class Stacker:
         return self.layers[0]
 
     def terms(self, traces: Sequence[Array], channels: slice) -> tuple[Sequence[Array], Array]:
-        """What is averaged of some channels' traces, one array a layer, and where they have gaps, which give zeros."""
+        """What is averaged of some channels' traces, one array a layer, and where they have gaps, which give zeros.
+
+        The traces are used up.
+        """
         missing = np.isnan(traces[0])
         for trace in traces[1:]:
             missing |= np.isnan(trace)
@@ -75,7 +78,10 @@ class Stacker:
         if setting.weights is not None:
             setting = replace(setting, weights=setting.weights[:, channels])
         terms = STACKS[self.stack.name].terms(traces, setting)
-        return [np.where(missing, 0, term) for term in terms] if missing.any() else terms, missing
+        if missing.any():
+            for term in terms:
+                np.copyto(term, 0, where=missing)
+        return terms, missing
 
     def combine(self, sums: Sequence[Array], counts: Array | int) -> Array:
         """The stack from terms summed over `counts` channels, which it uses up. NaN where no channel has data."""

@@ -162,14 +162,14 @@ def form_vespagram(
     if sweep.count * count / pool > MAX_VALUES:
         raise InputError(f"This vespagram would hold more than {MAX_VALUES:,} values. Use a shorter window.")
     stacker = Stacker.of(stack, recording, window or recording.span, sweep.max_s_per_km, components)
-    parts = []
+    amplitudes, done = np.empty((sweep.count, math.ceil(count / pool)), dtype=np.float32), 0
     for beams in beam_chunks(
         stacker, sweep.delays_s(stacker.recording.geometry), first, count, high_hz, pool, progress
     ):
         if pool > 1:
             sizes = np.maximum(beams, 0) if stack.is_level else np.abs(beams)
             beams = np.fmax.reduceat(sizes, np.arange(0, beams.shape[1], pool), axis=1)
-        parts.append(beams)
+        amplitudes[:, done : (done := done + beams.shape[1])] = beams
     start_s = recording.start_s + (first + (pool - 1) / 2) / rate_hz
-    amplitudes, ids = frozen(np.concatenate(parts, axis=1), np.float32), stacker.recording.ids
+    amplitudes, ids = frozen(amplitudes, np.float32), stacker.recording.ids
     return Vespagram(amplitudes, start_s, pool / rate_hz, sweep, stacker.stack, pool > 1, ids, recording.unit)

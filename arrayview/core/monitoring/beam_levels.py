@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from arrayview.core.errors import InputError, listing
-from arrayview.core.monitoring.loops import CausalFilter, beam_means, step_means, tame
+from arrayview.core.monitoring.filter_bank import FilterBank
+from arrayview.core.monitoring.loops import beam_means, halvings, step_sizes, tame
 from arrayview.core.monitoring.recipe import DetectionBeam
 from arrayview.core.recording import Recording, matches
 from arrayview.core.signal.filters import runs
@@ -69,9 +70,10 @@ class BeamLevels:
         edges = np.ceil((edges_s - recording.start_s) * self._rate_hz - 0.01).astype(int)
         count = self._lead + edges[-1] - edges[0]
         near = padded_slice(_without_flat_runs(recording).samples, edges[0] - self._lead, count)
-        causal, edges = CausalFilter(near, self._rate_hz), edges - edges[0] + self._lead
+        causal, edges = FilterBank(near, self._rate_hz, self._lead), edges - edges[0] + self._lead
         present = causal.present[: 0 if causal.present[:, self._lead :].all() else None].astype(np.float32)
-        lacking = step_means(present, edges) < 1 if len(present) else False
+        pairings = halvings(edges)
+        lacking = step_sizes(1 - present, edges, pairings)[1] > 0 if len(present) else None
         levels = np.empty((len(self.beams), steps), dtype=np.float32)
         for number, (band, members) in enumerate(self._by_band.items()):
             progress(number / len(self._by_band))
@@ -80,13 +82,23 @@ class BeamLevels:
                 # Any channel may be the first that a wave reaches, so the others get the time to follow.
                 ahead = math.ceil((2 * self.moveout_s + self._sta_s / 2) / self.step_s)
                 # The usual level is a maximum over several steps, which in noise is about twice their mean.
-                tame(filtered, edges, np.where(lacking, np.nan, step_means(filtered, edges)), ahead, _LOUDEST / 2)
+                means, peaks = step_sizes(filtered, edges, pairings)
+                if lacking is not None:
+                    means[lacking] = np.nan
+                tame(filtered, edges, means, peaks, ahead, _LOUDEST / 2)
             factor = math.ceil(12 * min(band.high_hz, self._rate_hz / 2) / self._rate_hz)
             sites = self._sites[members]
             delays = np.rint(np.take_along_axis(self._delays_s[members], sites, axis=1) * self._rate_hz * factor)
             coherent = np.array([self.beams[index].coherent for index in members])
             levels[members] = beam_means(
-                filtered, present, fraction_kernels(factor), sites, delays.astype(int), coherent, edges[spare:-spare]
+                filtered,
+                present,
+                fraction_kernels(factor),
+                sites,
+                delays.astype(int),
+                coherent,
+                edges[spare:-spare],
+                pairings,
             )
         return levels
 

@@ -2,100 +2,52 @@
 
 import numpy as np
 
-from arrayview.core.signal.filters import butterworth, runs
 from arrayview.core.signal.shifting import HALF_WIDTH
-from arrayview.core.spans import Band
 from arrayview.core.speed import compiled
 from arrayview.core.types import Array
 
-#: Pieces of trace that are filtered side by side, as a recursion cannot be hurried along time.
-_LANES, _BLOCK = 32, 64
-_TILE = 1024
+#: Samples at a time, to stay in the cache; and in whole vectors, as a remainder is done one by one.
+_TILE, _VECTOR = 1024, 16
 
 
-class CausalFilter:
-    """`bandpass` for many causal bands of the same samples, several times faster. Gaps come out as zeros."""
-
-    def __init__(self, samples: Array, rate_hz: float) -> None:
-        self._samples, self._rate_hz = np.array(samples), rate_hz
-        self.present = ~np.isnan(samples)
-        self._runs = [(row, *run) for row, present in enumerate(self.present) for run in runs(present)]
-
-    def __call__(self, band: Band) -> Array:
-        out = np.zeros_like(self._samples)
-        lead, width = round(band.settling_s * self._rate_hz), out.shape[1]
-        # A piece from within a run gets a lead-in, in which the filter settles.
-        longest = max(4 * lead, -(-width // max(_LANES // len(out), 1)))
-        pieces = [
-            (row * width + first, end - first, at, min(at + longest, end - first))
-            for row, first, end in self._runs
-            for at in range(0, end - first, longest)
-        ]
-        if pieces:
-            sections = butterworth(band, self._rate_hz)
-            _filter_pieces(self._samples.ravel(), np.array(pieces), min(lead, 2 * width), sections, out.ravel())
-        return out
+def halvings(edges: Array) -> int:
+    """How often neighbouring samples can be joined in pairs without crossing an edge, which is far quicker."""
+    common = int(np.gcd.reduce(np.diff(edges)))
+    return (common & -common).bit_length() - 1
 
 
 @compiled
-def _filter_pieces(samples: Array, pieces: Array, lead: int, sections: Array, out: Array) -> None:
-    """A piece is its run's first sample and length, and its own start and end within the run."""
-    for group in range(0, len(pieces), _LANES):
-        lanes = pieces[group : group + _LANES]
-        # For each stage of the filter, two samples of history and then a block, with the lanes interleaved.
-        stages = np.zeros((len(sections) + 1, (_BLOCK + 2) * _LANES))
-        taken, given, offsets = stages[0, 2 * _LANES :], stages[-1, 2 * _LANES :], np.zeros(_LANES)
-        for block in range(-lead, (lanes[:, 3] - lanes[:, 2]).max(), _BLOCK):
-            for lane in range(len(lanes)):
-                first, length, at = lanes[lane, 0], lanes[lane, 1], lanes[lane, 2] + block
-                into, offset = taken[lane:], offsets[lane]
-                if block > -lead and 0 <= at <= length - _BLOCK:
-                    source = samples[first + at :]
-                    for i in range(_BLOCK):
-                        into[i * _LANES] = source[i] - offset
-                    continue
-                for i in range(_BLOCK):
-                    value = np.float64(
-                        samples[first + min(at + i if at + i >= 0 else min(-at - i, lead // 2), length - 1)]
-                    )
-                    value = value if at + i >= 0 else 2.0 * samples[first] - value
-                    offset = offsets[lane] = value if block + i == -lead else offset
-                    into[i * _LANES] = value - offset
-            for stage in range(len(sections)):
-                b0, b1, b2, _, a1, a2 = sections[stage]
-                x, y = stages[stage], stages[stage + 1]
-                for i in range(_BLOCK * _LANES):
-                    fed = b0 * x[i + 2 * _LANES] + b1 * x[i + _LANES] + b2 * x[i]
-                    y[i + 2 * _LANES] = fed - a2 * y[i] - a1 * y[i + _LANES]
-            for stage in range(len(stages)):
-                for i in range(2 * _LANES):
-                    stages[stage, i] = stages[stage, _BLOCK * _LANES + i]
-            for lane in range(len(lanes)):
-                first, start, end = lanes[lane, 0], lanes[lane, 2], lanes[lane, 3]
-                skip = max(-block, 0)
-                if skip < _BLOCK:
-                    target, source = out[first + start + block + skip :], given[lane + skip * _LANES :]
-                    for i in range(min(_BLOCK, end - start - block) - skip):
-                        target[i] = source[i * _LANES]
-
-
-@compiled
-def step_means(rows: Array, edges: Array) -> Array:
-    """Each row's mean absolute value between successive edges."""
-    means = np.empty((len(rows), len(edges) - 1), dtype=np.float32)
+def step_sizes(rows: Array, edges: Array, halvings: int) -> Array:
+    """Each row's mean and largest absolute value between successive edges."""
+    sizes = np.empty((2, len(rows), len(edges) - 1), dtype=np.float32)
+    places, shares = (edges - edges[0]) >> halvings, (1 / np.diff(edges)).astype(np.float32)
+    work = np.empty((2, 2, edges[-1] - edges[0]), dtype=np.float32)
     for row in range(len(rows)):
-        values, at = rows[row], np.uint64(edges[0])
-        for step in range(len(edges) - 1):
-            total, end = np.float32(0), np.uint64(edges[step + 1])
-            while at < end:
-                total += abs(values[at])
-                at += np.uint64(1)
-            means[row, step] = total / np.float32(edges[step + 1] - edges[step])
-    return means
+        sums = peaks = rows[row, edges[0] : edges[-1]]
+        for turn in range(halvings):
+            half = len(sums) // 2
+            pair_sums, pair_peaks = work[0, turn % 2, :half], work[1, turn % 2, :half]
+            for i in range(half):
+                pair_sums[i] = abs(sums[2 * i]) + abs(sums[2 * i + 1])
+            for i in range(half):
+                one, other = abs(peaks[2 * i]), abs(peaks[2 * i + 1])
+                pair_peaks[i] = one if one > other else other
+            sums, peaks = pair_sums, pair_peaks
+        means, highest = sizes[0, row], sizes[1, row]
+        if len(sums) == len(means):
+            for i in range(len(means)):
+                means[i], highest[i] = abs(sums[i]) * shares[i], abs(peaks[i])
+            continue
+        for step in range(len(means)):
+            total = peak = np.float32(0)
+            for at in range(np.uint64(places[step]), np.uint64(places[step + 1])):
+                total, peak = total + abs(sums[at]), max(peak, abs(peaks[at]))
+            means[step], highest[step] = total * shares[step], peak
+    return sizes
 
 
 @compiled
-def tame(rows: Array, edges: Array, levels: Array, ahead: int, loudest: float) -> None:
+def tame(rows: Array, edges: Array, levels: Array, peaks: Array, ahead: int, loudest: float) -> None:
     """Turn each row down in the steps where it stands more than `loudest` times above the median row.
 
     `levels` are NaN in gaps. The median is taken of each row's highest level within `ahead` steps either side.
@@ -136,13 +88,11 @@ def tame(rows: Array, edges: Array, levels: Array, ahead: int, loudest: float) -
     own = np.zeros(steps + 2, dtype=np.float32)
     for row in range(count):
         values, level = rows[row], levels[row]
-        for step in range(steps):
-            own[step + 1] = level[step] if level[step] >= 0 else 0
-            # A spike counts by a third of its peak, which can matter only if the step's whole sum would.
-            limit = min(limits[max(step - 1, 0)], limits[step], limits[min(step + 1, steps - 1)])
-            if level[step] * (edges[step + 1] - edges[step]) > 3 * limit:
-                for at in range(edges[step], edges[step + 1]):
-                    own[step + 1] = max(own[step + 1], abs(values[at]) / np.float32(3))
+        peak = peaks[row]
+        for i in range(steps):
+            # A spike counts by a third of its peak.
+            spike = peak[i] * np.float32(1 / 3)
+            own[i + 1] = (level[i] if level[i] > spike else spike) if level[i] >= 0 else 0
         for step in range(steps):
             size = max(own[step], own[step + 1], own[step + 2])
             if size > limits[step]:
@@ -152,7 +102,14 @@ def tame(rows: Array, edges: Array, levels: Array, ahead: int, loudest: float) -
 
 @compiled
 def beam_means(
-    rows: Array, present: Array, kernels: Array, sites: Array, delays: Array, coherent: Array, edges: Array
+    rows: Array,
+    present: Array,
+    kernels: Array,
+    sites: Array,
+    delays: Array,
+    coherent: Array,
+    edges: Array,
+    halvings: int,
 ) -> Array:
     """The mean absolute value of beams between successive edges, without ever holding a whole beam.
 
@@ -167,8 +124,9 @@ def beam_means(
             used[sites[beam, site], fraction[beam, site]] = True
     widest = (edges[1:] - edges[:-1]).max()
     at_once = max(max(_TILE, 4 * spread) // widest, 1)
-    fine = np.empty((len(rows) * factor, at_once * widest + spread), dtype=np.float32)
+    fine = np.empty((len(rows) * factor, at_once * widest + spread + _VECTOR), dtype=np.float32)
     total, counted = np.empty(at_once * widest, dtype=np.float32), np.empty(at_once * widest, dtype=np.float32)
+    halves, shares = np.empty((2, len(total)), dtype=np.float32), (1 / np.diff(edges)).astype(np.float32)
     means = np.empty((len(sites), steps), dtype=np.float32)
     for first in range(0, steps, at_once):
         end = min(first + at_once, steps)
@@ -181,7 +139,7 @@ def beam_means(
                     for i in range(size + spread):
                         shifted[i] = support[i + HALF_WIDTH - 1]
                 elif used[row, part]:
-                    for i in range(size + spread):
+                    for i in range(min(-(-(size + spread) // _VECTOR) * _VECTOR, len(support) - 2 * HALF_WIDTH)):
                         value = np.float32(0)
                         for tap in range(2 * HALF_WIDTH):
                             value += weights[tap] * support[i + tap]
@@ -213,11 +171,22 @@ def beam_means(
                     # Scaled so that the noise keeps its level when channels come and go.
                     gain = np.sqrt(sites_f / counted[i]) if is_signed else sites_f / counted[i]
                     total[i] *= gain if counted[i] >= least else np.float32(np.nan)
+            sums = total[:size]
+            for turn in range(halvings):
+                pairs = halves[turn % 2, : len(sums) // 2]
+                for i in range(len(pairs)):
+                    pairs[i] = abs(sums[2 * i]) + abs(sums[2 * i + 1])
+                sums = pairs
+            levels, share = means[beam, first:end], shares[first:end]
+            if len(sums) == len(levels):
+                for i in range(len(levels)):
+                    levels[i] = abs(sums[i]) * share[i] / sites_f
+                continue
             at = np.uint64(0)
-            for step in range(first, end):
-                level, stop = np.float32(0), np.uint64(edges[step + 1] - start)
+            for step in range(len(levels)):
+                level, stop = np.float32(0), np.uint64((edges[first + step + 1] - start) >> halvings)
                 while at < stop:
-                    level += abs(total[at])
+                    level += abs(sums[at])
                     at += np.uint64(1)
-                means[beam, step] = level / (sites_f * np.float32(edges[step + 1] - edges[step]))
+                levels[step] = level * share[step] / sites_f
     return means

@@ -2,7 +2,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from arrayview.core.monitoring.loops import CausalFilter, step_means, tame
+from arrayview.core.monitoring.filter_bank import FilterBank
+from arrayview.core.monitoring.loops import halvings, step_sizes, tame
 from arrayview.core.signal.filters import bandpass
 from arrayview.core.spans import Band
 from tests.support import recording_of, spiral
@@ -16,12 +17,21 @@ def test_the_compiled_filter_is_the_ordinary_one(sites, count, order, seed):
         samples[random.integers(sites), at : at + random.integers(1, 300)] = np.nan
     band = Band(2, 5, zero_phase=False, order=order)
     expected = bandpass(recording_of(spiral(sites), samples), band).samples
-    assert np.abs(CausalFilter(samples, 40.0)(band) - np.nan_to_num(expected)).max() < 2e-3
+    assert np.abs(FilterBank(samples, 40.0, round(40 * band.settling_s))(band) - np.nan_to_num(expected)).max() < 2e-3
 
 
 @given(st.integers(3, 37), st.integers(0, 99))
 def test_rows_louder_than_the_median_are_turned_down_to_a_multiple_of_it(count, seed):
     sizes = np.random.default_rng(seed).permutation(count).astype(np.float32) + 1
     rows, edges = np.outer(sizes, np.tile(np.float32([1, -1]), 100)), np.arange(0, 201, 8)
-    tame(rows, edges, step_means(rows, edges), 3, 1.25)
+    tame(rows, edges, *step_sizes(rows, edges, 3), 3, 1.25)
     assert np.allclose(np.abs(rows), np.minimum(sizes, 1.25 * ((count + 1) // 2))[:, None])
+
+
+@given(st.floats(1, 41), st.booleans())
+def test_step_sizes_are_the_means_and_peaks_between_any_edges(width, is_whole):
+    rows = np.random.default_rng(0).standard_normal((2, 900), dtype=np.float32)
+    edges = 3 + np.ceil((round(width) if is_whole else width) * np.arange(21)).astype(int)
+    means, peaks = step_sizes(rows, edges, halvings(edges))
+    assert np.allclose(means, np.add.reduceat(np.abs(rows), edges, axis=1)[:, :-1] / np.diff(edges))
+    assert np.array_equal(peaks, np.maximum.reduceat(np.abs(rows), edges, axis=1)[:, :-1])
