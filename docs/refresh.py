@@ -1,18 +1,62 @@
-"""Regenerate docs/keys.md and the screenshots: .venv/bin/python docs/refresh.py [keys]"""
+"""Regenerate docs/keys.md and the screenshots: .venv/bin/python docs/refresh.py [NAME...]"""
 
+import os
 import subprocess
 import sys
+import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from arrayview.gui.actions.reference import keys_markdown
 from arrayview.gui.actions.table import action_table
+from arrayview.gui.application import run, settle
+from arrayview.gui.edits.gathering import change
+from arrayview.gui.request import OpenRequest
+from arrayview.gui.window import MainWindow
 
 DOCS = Path(__file__).parent
-SCREENSHOTS = {
-    "workbench.png": ("demo", "teleseism", "--size", "1500", "880"),
-    "review.png": ("demo", "review", "--size", "1500", "880"),
+SIZE = 1366, 768
+
+
+def show_ray(window: MainWindow) -> None:
+    settle(window)
+    change(window.session, ray=("SKP", 135.0, 1365.0))
+
+
+def steer_to_pcp(window: MainWindow) -> None:
+    settle(window)
+    change(window.session, window_s=(70, 78), span_s=(-20, 100), near_km=100)
+    window.action_set["gather.sources"].trigger()
+
+
+#: A command, or what to do in the global demo.
+SCREENSHOTS: dict[str, str | Callable[[MainWindow], None]] = {
+    "workbench": "demo teleseism",
+    "review": "demo review",
+    "designer": "lesson --designer",
+    "wave-lab": "lesson --lab",
+    "lesson": "lesson picking --step 2",
+    "global-stack": show_ray,
+    "source-array": steer_to_pcp,
 }
 
-(DOCS / "keys.md").write_text(keys_markdown(action_table()), "utf-8")
-for name, words in SCREENSHOTS.items() if sys.argv[1:] != ["keys"] else ():
-    subprocess.run([sys.executable, "-m", "arrayview", *words, "--screenshot", DOCS / "images" / name], check=True)
+
+def photograph(name: str) -> int:
+    path, how = DOCS / "images" / f"{name}.png", SCREENSHOTS[name]
+    with tempfile.TemporaryDirectory() as home:
+        os.environ |= {"ARRAYVIEW_HOME": home, "QT_QPA_PLATFORM": "offscreen"}
+        if not isinstance(how, str):
+            return run(OpenRequest(demo="global"), screenshot=path, size=SIZE, start=how)
+        words = *how.split(), "--size", *map(str, SIZE), "--screenshot", path
+        return subprocess.call([sys.executable, "-m", "arrayview", *words])
+
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or ["keys", *SCREENSHOTS]
+    if names == ["keys"]:
+        (DOCS / "keys.md").write_text(keys_markdown(action_table()), "utf-8")
+    elif len(names) == 1:
+        sys.exit(photograph(names[0]))
+    else:
+        # Qt starts once in a process.
+        sys.exit(max(subprocess.call([sys.executable, __file__, name]) for name in names))

@@ -1,15 +1,68 @@
 import re
+import shlex
+import shutil
 from pathlib import Path
 
+import pytest
+
 import arrayview
+from arrayview.io.recipes import load_recipe
+from tests.support import cli_json, lateness_s, spiral
 
 ROOT = Path(__file__).parents[1]
+
+
+def examples(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
+
+
+def run_commands(page):
+    """The results of a page's commands, by their first word."""
+    lines = [shlex.split(line) for block in examples(page, "sh") for line in block.splitlines()]
+    assert lines and all(words[0] == "arrayview" for words in lines)
+    return {words[2] if words[1] == "stack" else words[1]: cli_json(*words[1:]) for words in lines}
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch):
+    """The tables that the examples name: a wave from 60° over some hills."""
+    monkeypatch.chdir(tmp_path)
+    sites = spiral(relief_km=0.1)
+    rows = [f"{code},{e},{n},{1000 * up}" for code, (e, n, up) in zip(sites.codes, sites.offsets_km, strict=True)]
+    Path("sites.csv").write_text("\n".join(["station,east_km,north_km,elevation_m", *rows]))
+    times = zip(sites.codes, lateness_s(sites, 60, 0.1), strict=True)
+    rows = [f"{code},2020-01-01T00:00:{30 + late_s:.4f}" for code, late_s in times]
+    Path("picks.csv").write_text("\n".join(["station,time", *rows]))
+    return tmp_path
+
+
+def test_the_commands_on_recorded_data_run(desk, data):
+    for name, folder in (("grf", "grf-1991-kuril"), ("yka", "yka-2012-okhotsk")):
+        shutil.copytree(data / folder, desk / name)
+    results = run_commands("command-line.md") | run_commands("reviewing.md")
+    assert results["fk"]["backazimuth_deg"] == pytest.approx(26, abs=4)
+    assert results["fit"]["backazimuth_deg"] == pytest.approx(60, abs=0.1)
+    assert results["detect"]["detections"] and Path("beam.mseed").exists() and Path("yka.avproj").exists()
+
+
+def test_the_commands_for_many_events_run(desk):
+    results = run_commands("many-events.md")
+    assert results["fk"]["corrected"]["backazimuth_deg"] == pytest.approx(300, abs=2)
+    assert results["migrate"]["best"]["depth_km"] == 2880 and results["global"]["bins"]
+
+
+def test_the_recipe_shows_the_defaults(desk):
+    (text,) = examples("reviewing.md", "toml")
+    Path("whole.toml").write_text(text)
+    Path("beams.toml").write_text(text.split("[averages]")[0])
+    assert load_recipe("whole.toml") == load_recipe("beams.toml")
+    assert len(load_recipe("whole.toml").beams()) == 4
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}
-    for example in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python-api.md").read_text("utf-8"), re.DOTALL):
+    for example in examples("python-api.md", "python"):
         exec(example, names)
     assert 230 < float(capsys.readouterr().out.split()[0]) < 243
     assert 225 < names["fit"].slowness.backazimuth_deg < 250

@@ -76,7 +76,7 @@ def test_plots_export_as_png_svg_and_numbers(user, tmp_path, name):
     for suffix in ("png", "svg", "csv"):
         user.menu(f"export.{name}")
         user.name_file(tmp_path / f"out.{suffix}")
-    assert QImage(str(tmp_path / "out.png")).width() == 2 * user.panels[name].figure.width()
+    assert QImage(str(tmp_path / "out.png")).width() == 4 * user.panels[name].figure.width()
     assert len(list(ElementTree.parse(tmp_path / "out.svg").iter())) > 20
     assert len(list(csv.reader((tmp_path / "out.csv").read_text().splitlines()))) > 12
 

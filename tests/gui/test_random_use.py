@@ -128,17 +128,7 @@ def run(monkey, monkeypatch):
     user, escaped = monkey.user, []
     monkeypatch.setattr(sys, "excepthook", lambda kind, error, trace: user.session.fail(error))
     for _ in range(STEPS):
-        import time
-
-        t = time.time()
         monkey.step()
-        print(
-            _,
-            monkey.done[-1],
-            round(time.time() - t, 2),
-            [j.title for j in user.session.jobs.running],
-            file=open("/tmp/steps.txt", "a"),
-        )
         escaped += [f"{failure.details} after {monkey.done[-6:]}" for failure in user.failures if failure.details]
         user.failures.clear()
     user.wait()

@@ -32,11 +32,11 @@ def test_what_is_imported_is_declared_locked_portable_and_bundled():
     tops = {name.split(".")[0] for name in modules}
     owners = metadata.packages_distributions()
     declared = names_in(tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"])
-    foreign = tops - sys.stdlib_module_names - {"arrayview"}
+    foreign = tops - sys.stdlib_module_names - {"arrayview", "distributed"}  # Dask is an extra.
     assert "obspy" in foreign and [top for top in foreign if not names_in(owners[top]) & declared] == []
     assert declared <= names_in(LOCK.read_text("utf-8").splitlines())
     assert not tops & {"fcntl", "grp", "pty", "pwd", "resource", "termios"}
-    assert list(filter(is_excluded, modules)) == []
+    assert list(filter(is_excluded, modules - {"distributed"})) == []
 
 
 def test_no_package_is_locked_twice():

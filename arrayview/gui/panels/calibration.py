@@ -17,7 +17,7 @@ from arrayview.gui.session import Session
 from arrayview.gui.widgets import painting
 from arrayview.gui.widgets.arrows import Arrow, ArrowPlot
 from arrayview.gui.widgets.axes import AxesPlot, Axis
-from arrayview.gui.widgets.controls import NumberBox, spacer, text_button, tool_row
+from arrayview.gui.widgets.controls import NumberBox, add_tools, spacer, text_button, tool_row
 from arrayview.gui.widgets.gather_controls import field_box, number_box, phase_box, sheet, skip_notes, why_empty
 from arrayview.gui.widgets.notes import Notes
 from arrayview.gui.widgets.table import Column, RecordTable
@@ -136,8 +136,8 @@ class CalibrationPanel(Panel):
         )
         self._velocity_item = tools.addWidget(self.velocity_box)
         tools.addWidget(spacer())
-        tools.addActions(
-            [actions[f"gather.{name}"] for name in ("load_corrections", "save_corrections", "corrections")]
+        add_tools(
+            tools, *(actions[f"gather.{name}"] for name in ("load_corrections", "save_corrections", "corrections"))
         )
         tools.addWidget(text_button(actions["gather.apply"], "primary"))
         cells = (self.plot, 0, 0, 2), (self.velocities, 0, 1, 1), (self.delays, 1, 1, 1)
