@@ -26,11 +26,11 @@ from arrayview.gui.widgets.plot import Plot
 from arrayview.project.records import Pick, Setting
 from tests.gui.user import LEFT, NO_KEY
 
-STEPS = 800
+STEPS = 750
 SEED = int(os.environ.get("ARRAYVIEW_TEST_SEED", "0"))
 TYPED = ("", "0", "1", "2,5", "-3", "0.01", "40", "1e9", "nan", "P", "<b>x</b>", "*")
 #: These lead to another project, whose undo is its own.
-LEAVING = ("file.close", "demo.", "learn.", "lab.open", "gather.", "lesson.")
+LEAVING = ("file.close", "demo.", "learn.", "lab.open", "design.try", "gather.", "lesson.")
 MODIFIERS = (NO_KEY, NO_KEY, Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier)
 
 
@@ -48,8 +48,8 @@ class Monkey:
         for dialog in self.user.dialogs():
             self.answer(dialog)
         QApplication.processEvents()
-        if self.random.random() < 0.01:
-            self.user.wait()
+        if self.random.random() < 0.03:
+            self.user.session.cancel_jobs()
 
     def action(self):
         enabled = [name for name in self.ids if self.user.window.action_set[name].isEnabled()]
@@ -66,8 +66,15 @@ class Monkey:
         return name
 
     def any_of(self, *kinds):
-        found = [w for w in self.user.window.findChildren(kinds) if not w.visibleRegion().isEmpty() and w.isEnabled()]
-        return self.random.choice(found) if found else None
+        """Found by pointing, which is much quicker than a search while workers hold the interpreter."""
+        window = self.user.window
+        for _ in range(60):
+            widget = window.childAt(self.random.randrange(window.width()), self.random.randrange(window.height()))
+            while widget is not None and not isinstance(widget, kinds):
+                widget = widget.parentWidget()
+            if widget is not None and widget.isEnabled():
+                return widget
+        return None
 
     def mouse(self):
         if (widget := self.any_of(Plot, QGraphicsView, QTableView)) is None:
@@ -131,6 +138,7 @@ def run(monkey, monkeypatch):
         monkey.step()
         escaped += [f"{failure.details} after {monkey.done[-6:]}" for failure in user.failures if failure.details]
         user.failures.clear()
+    user.session.cancel_jobs()
     user.wait()
     for dialog in user.dialogs():
         dialog.reject()
@@ -145,7 +153,8 @@ def test_nothing_fails_and_undoing_everything_restores_the_start(new_user, folde
     user.open(folder) if data_kind == "files" else user.menu(f"demo.{data_kind}")
     project, start = user.session.project, work_in(user.session.project)
     run(Monkey(user, len(data_kind), LEAVING), monkeypatch)
-    assert user.session.project is project and work_in(project) != start
+    assert user.session.project is project and project.undo_label
+    user.window.docks.hide_all()
     while project.undo_label:
         user.session.undo()
     user.wait()

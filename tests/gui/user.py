@@ -10,6 +10,7 @@ from arrayview.gui.request import OpenRequest
 from arrayview.io.dataset import Sources
 
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+DIRECT = Qt.FindChildOption.FindDirectChildrenOnly
 
 
 class User:
@@ -102,7 +103,7 @@ class User:
         self.wait()
 
     def dialogs(self):
-        return [dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible()]
+        return [dialog for dialog in self.window.findChildren(QDialog, options=DIRECT) if dialog.isVisible()]
 
     def fill(self, *texts):
         """Type into the open dialog's fields, and accept it."""
