@@ -1,6 +1,7 @@
 """Parse the command line, run a command, and print its report or its error."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -29,6 +30,7 @@ COMMANDS = {
     "calibrate": "build slowness corrections and station delays from known events",
     "fetch": "get waveforms, stations and events from an FDSN service",
 }
+_WINDOW_COMMANDS = ("open", "demo", "lesson")
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
@@ -52,6 +54,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0] not in (*COMMANDS, "-h", "--help", "--version") and _is_for_window(words[0])):
         words.insert(0, "open")
+    if argv is None and words[0] in _WINDOW_COMMANDS:
+        # The window runs the collector itself. Until then it would only search the imports again and again.
+        gc.disable()
     parser = _parser(words[0])
     arguments, rest = parser.parse_known_args(words)
     if rest:

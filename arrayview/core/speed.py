@@ -59,6 +59,7 @@ class _OneBlasThread:
         self._limit: Any = None
 
     def __enter__(self) -> None:
+        import scipy.linalg  # noqa: F401 (compiled loops use its BLAS, which must be loaded to be limited)
         from threadpoolctl import ThreadpoolController
 
         with self._lock:

@@ -107,6 +107,7 @@ def run(
         signal.signal(signal.SIGINT, lambda *_: window.close())
         application.file_opened.connect(lambda path: open_paths(window, [path]))
         window.show()
+        QTimer.singleShot(100, window.docks.prepare)
         if request:
             window.session.open(request)
         try:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cache
 
-import pyqtgraph as pg
 from PyQt6.QtGui import QColor, QPalette
 from PyQt6.QtWidgets import QApplication
 
@@ -49,7 +48,9 @@ POWER, ENERGY, DIVERGING = "viridis", "magma", "CET-D1"
 @cache
 def colour_table(name: str) -> list[int]:
     """256 ARGB values."""
-    rows = pg.colormap.get(name).getLookupTable(nPts=256, alpha=False)
+    from pyqtgraph import colormap
+
+    rows = colormap.get(name).getLookupTable(nPts=256, alpha=False)
     return [QColor(*map(int, row)).rgba() for row in rows]
 
 

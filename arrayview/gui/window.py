@@ -12,10 +12,12 @@ from arrayview.gui.dialogs.files import open_paths
 from arrayview.gui.dialogs.help import show_page
 from arrayview.gui.dialogs.opening import remedy
 from arrayview.gui.dialogs.panel_menu import show_panel_menu
+from arrayview.gui.edits.lab import Recorder
 from arrayview.gui.layouts.docks import Docks
 from arrayview.gui.layouts.everyday import LAYOUTS as EVERYDAY
 from arrayview.gui.layouts.table import DEFAULT_LAYOUT, LAYOUTS, PANELS
 from arrayview.gui.model.preferences import read_preferences, recent_requests, request_title, store_preferences
+from arrayview.gui.panel import Panel
 from arrayview.gui.panels.traces.panel import TracePanel
 from arrayview.gui.session import Session
 from arrayview.gui.start_page import StartPage, application_icon
@@ -40,10 +42,8 @@ class MainWindow(QMainWindow):
         self._arrangement = _from_text(preferences.get("arrangement"))
         self.action_set = ActionSet(self, action_table())
         self._build_menus()
-        self.docks: Docks = Docks(self, self.session, self.action_set)
-        for panel in self.docks.panels.values():
-            panel.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-            panel.customContextMenuRequested.connect(partial(show_panel_menu, self, panel))
+        self.docks: Docks = Docks(self, self.session, self._make_panel)
+        self._recorder = Recorder(self.session)
         traces = self.docks.panels[TracePanel.name]
         assert isinstance(traces, TracePanel)
         self.traces = traces
@@ -67,6 +67,12 @@ class MainWindow(QMainWindow):
         self.session.jobs.activity.connect(self._refresh_detect)
         self.session.keyboard_freed.connect(self.traces.view.setFocus)
         self._refresh()
+
+    def _make_panel(self, kind: type[Panel]) -> Panel:
+        panel = kind(self.session, self.action_set)
+        panel.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        panel.customContextMenuRequested.connect(partial(show_panel_menu, self, panel))
+        return panel
 
     def _default_size(self) -> QSize:
         screen = self.screen()

@@ -23,6 +23,7 @@ def new_window(size=(1600, 900)):
     window = MainWindow(QSize(*size), remembers=False)
     window.session.failed.connect(lambda failure: print("Failed:", failure.message, failure.details))
     window.show()
+    window.docks.prepare()
     settle(window)
     return window
 

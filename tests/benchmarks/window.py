@@ -150,7 +150,7 @@ def leave(*_):
     os._exit(0 if any(window.isVisible() for window in QApplication.topLevelWidgets()) else 1)
 QApplication.exec = leave
 """
-_OURS = "from arrayview.cli.main import main\nmain([])"
+_OURS = "from arrayview.cli.main import main\nmain()"
 _BARE = "import pyqtgraph as pg\napplication = pg.mkQApp()\nplot = pg.PlotWidget()\nplot.show()\napplication.exec()"
 
 

@@ -88,8 +88,13 @@ class Sweep:
 
     def delays_s(self, geometry: Geometry) -> Array:
         """Beams by sites. A negative slowness belongs to a wave that has come the long way round."""
-        far_side = geometry.the_long_way() if self.over == "slowness" else geometry
-        return np.array([(far_side if value < 0 else geometry).delays_s(self.steering(value)) for value in self.values])
+        values, is_far = self.values, (self.values < 0) & (self.over == "slowness")
+        angles, sizes = (self.fixed, values) if self.over == "slowness" else (values, self.fixed)
+        east, north = sizes * np.sin(np.radians(angles)), sizes * np.cos(np.radians(angles))
+        delays_s = geometry.delay_table_s(east, north)
+        if is_far.any():
+            delays_s[is_far] = geometry.the_long_way().delay_table_s(east[is_far], north[is_far])
+        return delays_s
 
 
 @dataclass(frozen=True)

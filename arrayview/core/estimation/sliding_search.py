@@ -9,6 +9,7 @@ from arrayview.core.estimation.uncertainty import squared_sum
 from arrayview.core.geometry import Geometry
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Band
+from arrayview.core.speed import compiled
 from arrayview.core.types import Array
 
 #: Windows and grid points in one product, so that its result stays in the processor's cache.
@@ -81,7 +82,7 @@ class GridSearch:
         east, north = self._points[first : first + _POINTS].T
         if geometry.is_plane:
             factors = phase_factors(self._transform.frequencies_hz, geometry.delay_table_s(east, north).T)
-            table = np.stack([factors.real, factors.imag])
+            table = np.concatenate([factors.real, factors.imag], axis=2)
         else:
             delays_s = geometry.delay_table_s(middle.east_s_per_km + east, middle.north_s_per_km + north)
             table = phase_factors(self._transform.frequencies_hz, (delays_s - geometry.delays_s(middle)).T)
@@ -90,9 +91,10 @@ class GridSearch:
         return table
 
     def _power(self, spectra: Array, table: Array) -> Array:
-        summed = _mirrored_power if self._geometry.is_plane else _plain_power
+        if self._geometry.is_plane:
+            return _mirrored_power(spectra.reshape(len(spectra), -1, spectra.shape[3]), table)
         return np.concatenate(
-            [summed(spectra[:, at : at + _WINDOWS], table) for at in range(0, spectra.shape[1], _WINDOWS)]
+            [_plain_power(spectra[:, at : at + _WINDOWS], table) for at in range(0, spectra.shape[1], _WINDOWS)]
         )
 
 
@@ -102,12 +104,26 @@ def _plain_power(spectra: Array, table: Array) -> Array:
     return squares[:, ::2] + squares[:, 1::2]
 
 
+@compiled
 def _mirrored_power(spectra: Array, table: Array) -> Array:
-    """At the table's points and then at their opposites, from real products with its cosines and sines."""
-    frequencies, windows, _, channels = spectra.shape
-    beams = (spectra.reshape(frequencies, 2 * windows, channels) @ table).reshape(2, frequencies, windows, 2, -1)
-    flat = beams.reshape(2 * frequencies, -1)
-    even = np.einsum("fi,fi->i", flat, flat).reshape(windows, 2, -1).sum(axis=1)
-    crossed = np.einsum("fwcp,fwcp->wcp", beams[0], beams[1][:, :, ::-1])
-    odd = 2 * (crossed[:, 1] - crossed[:, 0])
-    return np.concatenate([even + odd, even - odd], axis=1)
+    """At the table's points and then at their opposites.
+
+    A window is a real and an imaginary row of `spectra`. The table's columns are cosines and then sines.
+    """
+    points = table.shape[2] // 2
+    power = np.zeros((spectra.shape[1] // 2, 2 * points), dtype=np.float32)
+    room = np.empty((2 * _WINDOWS, 2 * points), dtype=np.float32)
+    for first in range(0, len(power), _WINDOWS):
+        count = min(_WINDOWS, len(power) - first)
+        products = room[: 2 * count]
+        for frequency in range(len(spectra)):
+            np.dot(spectra[frequency, 2 * first : 2 * (first + count)], table[frequency], products)
+            for window in range(count):
+                real_cos, real_sin = products[2 * window, :points], products[2 * window, points:]
+                imag_cos, imag_sin = products[2 * window + 1, :points], products[2 * window + 1, points:]
+                there, opposite = power[first + window, :points], power[first + window, points:]
+                for i in range(points):
+                    there[i] += (real_cos[i] - imag_sin[i]) ** 2 + (imag_cos[i] + real_sin[i]) ** 2
+                for i in range(points):
+                    opposite[i] += (real_cos[i] + imag_sin[i]) ** 2 + (imag_cos[i] - real_sin[i]) ** 2
+    return power

@@ -138,8 +138,7 @@ def phase_factors(frequencies_hz: Array, delays_s: Array) -> Array:
     cycles = np.multiply.outer(frequencies_hz, delays_s)
     angles = ((cycles - np.rint(cycles)) * (2 * np.pi)).astype(np.float32)
     factors = np.empty(angles.shape, dtype=np.complex64)
-    np.cos(angles, out=factors.real)
-    np.sin(angles, out=factors.imag)
+    factors.real, factors.imag = np.cos(angles), np.sin(angles)
     return factors
 
 
@@ -148,10 +147,18 @@ def grid_factors(slopes_km: Array, frequencies_hz: Array, east: Array, north: Ar
 
     They part into an east and a north factor.
     """
-    return (
-        phase_factors(frequencies_hz, np.outer(slopes_km[:, 0], east)),
-        phase_factors(frequencies_hz, np.outer(north, slopes_km[:, 1])),
-    )
+    along_east = _axis_factors(slopes_km[:, 0], frequencies_hz, east).transpose(0, 2, 1)
+    return along_east, _axis_factors(slopes_km[:, 1], frequencies_hz, north)
+
+
+def _axis_factors(slopes_km: Array, frequencies_hz: Array, axis: Array) -> Array:
+    """Frequencies by slownesses by sites. A long, even axis is a coarse one times a fine one, which saves sines."""
+    if len(axis) < 32 or np.ptp(np.diff(axis)) > 1e-9 * abs(axis[1] - axis[0]):
+        return phase_factors(frequencies_hz, np.outer(axis, slopes_km))
+    size = math.isqrt(len(axis))
+    coarse = phase_factors(frequencies_hz, np.outer(axis[::size], slopes_km))
+    fine = phase_factors(frequencies_hz, np.outer(axis[:size] - axis[0], slopes_km))
+    return (coarse[:, :, None] * fine[:, None]).reshape(len(coarse), -1, len(slopes_km))[:, : len(axis)]
 
 
 def summed_power(values: Array, east_factors: Array, north_factors: Array) -> Array:

@@ -1,19 +1,22 @@
 """The File and Edit menus."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from arrayview.core.quality.responses import RESPONSES
 from arrayview.gui import copying
 from arrayview.gui.actions.action import Action, always, has_data
 from arrayview.gui.dialogs import files, opening
 from arrayview.gui.dialogs.channels import choose_channels
-from arrayview.gui.dialogs.fetch import FetchDialog
 from arrayview.gui.edits import arrivals, channels, review
 from arrayview.gui.model.reproducing.scripts import as_commands, as_python
 from arrayview.gui.request import OpenRequest
 from arrayview.gui.session import Session
 from arrayview.io.demos import demo_titles
 from arrayview.project.records import BEAM
+
+if TYPE_CHECKING:
+    from arrayview.gui.window import MainWindow
 
 
 def _on_channel(session: Session) -> bool:
@@ -40,6 +43,12 @@ def _response(name: str) -> Action:
         checked=lambda session: bool(session.state.opened and session.state.opened.selection.response == name),
         group="response",
     )
+
+
+def _fetch(window: "MainWindow") -> None:
+    from arrayview.gui.dialogs.fetch import FetchDialog
+
+    FetchDialog(window).open()
 
 
 def _demo(name: str, title: str) -> Action:
@@ -84,7 +93,7 @@ def file_actions(panel_titles: dict[str, str]) -> list[Action]:
             "File",
             "Fetch from a data centre…",
             "Get waveforms, stations and events from an FDSN service",
-            lambda w: FetchDialog(w).open(),
+            _fetch,
             ("Ctrl+F",),
             always,
         ),

@@ -9,7 +9,6 @@ from PyQt6.QtWidgets import QListWidget
 
 from arrayview.core.errors import InputError
 from arrayview.core.times import format_time
-from arrayview.gui.dialogs.columns import ColumnDialog
 from arrayview.gui.dialogs.files import add_stations, ask_existing, open_paths
 from arrayview.gui.dialogs.form import Form
 from arrayview.gui.dialogs.teaching import ask_stations
@@ -36,6 +35,8 @@ def _ask_one(window: "MainWindow", title: str, options: Mapping[Any, str], then:
 def remedy(window: "MainWindow", problem: CannotOpen) -> None:
     request, cause, reopen = problem.request, problem.__cause__, window.session.open
     if isinstance(cause, UnclearColumns):
+        from arrayview.gui.dialogs.columns import ColumnDialog
+
         ColumnDialog(
             window, cause, lambda columns: reopen(replace(request, sources=replace(request.sources, columns=columns)))
         ).open()

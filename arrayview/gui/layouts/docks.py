@@ -1,21 +1,42 @@
 """Make the panels, arrange them by a layout, and tell the session which can be seen."""
 
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
-from PyQt6.QtCore import QSignalBlocker, Qt
+from PyQt6.QtCore import QSignalBlocker, Qt, QTimer
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from arrayview.gui.layouts.table import DEFAULT_LAYOUT, LAYOUTS, PANELS
-from arrayview.gui.panel import Actions, Panel
+from arrayview.gui.panel import Panel
 from arrayview.gui.session import Session
 
 _Area = Qt.DockWidgetArea
+_KINDS = {kind.name: kind for kind in PANELS}
+
+
+class _Panels(Mapping[str, Panel]):
+    """Each is made when it is first asked for, so that the window starts quickly."""
+
+    def __init__(self, make: Callable[[str], Panel]) -> None:
+        self._make = make
+        self.made: dict[str, Panel] = {}
+
+    def __getitem__(self, name: str) -> Panel:
+        if name not in self.made:
+            self.made[name] = self._make(name)
+        return self.made[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_KINDS)
+
+    def __len__(self) -> int:
+        return len(_KINDS)
 
 
 class Docks:
-    def __init__(self, window: QMainWindow, session: Session, actions: Actions) -> None:
-        self._window, self._session = window, session
-        self.panels: dict[str, Panel] = {kind.name: kind(session, actions) for kind in PANELS}
+    def __init__(self, window: QMainWindow, session: Session, make: Callable[[type[Panel]], Panel]) -> None:
+        self._window, self._session, self._make = window, session, make
+        self.panels = _Panels(self._housed)
         self._docks: dict[str, QDockWidget] = {}
         self.layout_name = DEFAULT_LAYOUT
         window.setDockNestingEnabled(True)
@@ -23,11 +44,10 @@ class Docks:
         window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         window.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
-        for name, panel in self.panels.items():
-            if not panel.central:
-                dock = self._docks[name] = QDockWidget(panel.title, window)
+        for name, kind in _KINDS.items():
+            if not kind.central:
+                dock = self._docks[name] = QDockWidget(kind.title, window)
                 dock.setObjectName(name)
-                dock.setWidget(panel)
                 dock.hide()
                 dock.visibilityChanged.connect(partial(self._seen, name))
                 window.addDockWidget(_Area.RightDockWidgetArea, dock)
@@ -37,6 +57,20 @@ class Docks:
         self.centre.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.centre.currentChanged.connect(self._centre_seen)
         self.fill_centre(LAYOUTS[DEFAULT_LAYOUT].centre)
+
+    def _housed(self, name: str) -> Panel:
+        panel = self._make(_KINDS[name])
+        if name in self._docks:
+            self._docks[name].setWidget(panel)
+        return panel
+
+    def prepare(self) -> None:
+        """Make the usual panels, one at a time, while the user chooses data or these load."""
+        layout = LAYOUTS[DEFAULT_LAYOUT]
+        names = (name for names, _ in (*layout.left, *layout.right, *layout.bottom) for name in names)
+        if name := next((name for name in names if name not in self.panels.made), None):
+            self.panels[name].ensurePolished()
+            QTimer.singleShot(5, self.prepare)
 
     def fill_centre(self, names: tuple[str, ...]) -> None:
         if [self.centre.widget(at) for at in range(self.centre.count())] == [self.panels[name] for name in names]:
@@ -50,11 +84,13 @@ class Docks:
         self.panels[names[0]].figure.setFocus()
 
     def _centre_seen(self) -> None:
-        shown = {name for name, panel in self.panels.items() if panel is self.centre.currentWidget()}
+        shown = {name for name, panel in self.panels.made.items() if panel is self.centre.currentWidget()}
         self._session.update(visible=self._session.state.visible.intersection(self._docks) | shown)
 
     def _seen(self, name: str, visible: bool) -> None:
         before = self._session.state.visible
+        if visible:
+            self.panels[name].show()
         self._session.update(visible=before | {name} if visible else before - {name})
         self._fit_title_bars()
 
@@ -75,6 +111,7 @@ class Docks:
 
     def reveal(self, name: str) -> None:
         if dock := self._docks.get(name):
+            self.panels[name].show()
             dock.show()
             dock.raise_()
         else:
@@ -120,16 +157,17 @@ class Docks:
                 for other in names[1:]:
                     window.tabifyDockWidget(self._docks[names[0]], self._docks[other])
                 for each in names:
+                    self.panels[each].show()
                     self._docks[each].show()
                 self._docks[names[0]].raise_()
                 placed.update(names)
         # The others wait, hidden, among tabs where they will have room.
         for each in self._docks.keys() - placed:
-            along_time = layout.bottom and self.panels[each].along_time
+            along_time = layout.bottom and _KINDS[each].along_time
             home = self._docks[
                 (layout.bottom if along_time else layout.right or layout.left)[0 if along_time else -1][0][0]
             ]
-            if self.panels[each].along_time and not layout.bottom:
+            if _KINDS[each].along_time and not layout.bottom:
                 window.addDockWidget(_Area.BottomDockWidgetArea, self._docks[each])
             else:
                 window.tabifyDockWidget(home, self._docks[each])

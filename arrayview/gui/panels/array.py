@@ -3,10 +3,9 @@
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPainterPath
-from PyQt6.QtWidgets import QGraphicsItem, QHBoxLayout, QWidget
+from PyQt6.QtGui import QColor, QPainter
+from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from arrayview.core.beams.arms import Arms
 from arrayview.gui.edits import channels, methods
@@ -16,12 +15,9 @@ from arrayview.gui.session import Session
 from arrayview.gui.theme import DIVERGING, colour_table
 from arrayview.gui.widgets import painting
 from arrayview.gui.widgets.controls import label, plain_tip
-from arrayview.gui.widgets.graph import Graph
-from arrayview.gui.widgets.painting import CENTRE, LEFT, LabelSpace, pen, text_at
+from arrayview.gui.widgets.painting import CENTRE, pen
 from arrayview.gui.widgets.plot import Plot
 from arrayview.io.writing import Numbers
-
-_MOST_LABELS = 80
 
 
 class _ResidualBar(Plot):
@@ -35,62 +31,21 @@ class _ResidualBar(Plot):
         painting.colour_bar(painter, bar, DIVERGING, -self.limit_ms, self.limit_ms, "Residual (ms)", self.theme)
 
 
-class _Annotations(pg.GraphicsObject):
-    """Site names where there is room for them, and an arrow along which the steered wave comes in."""
-
-    def __init__(self, panel: "ArrayPanel") -> None:
-        super().__init__()
-        self._panel = panel
-        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemUsesExtendedStyleOption)
-
-    def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
-
-    def viewRangeChanged(self) -> None:
-        self.prepareGeometryChange()
-
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        session, theme = self._panel.session, self._panel.theme
-        in_use = session.results.array.value
-        if in_use is None:
-            return
-        to_screen = painter.transform()
-        frame = to_screen.mapRect(self.boundingRect())
-        painter.resetTransform()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setFont(painting.small(self._panel.font()))
-        geometry = in_use.geometry
-        if len(geometry) <= _MOST_LABELS:
-            points = [to_screen.map(float(east), float(north)) for east, north, _ in geometry.offsets_km]
-            space = LabelSpace(painter)
-            for x, y in points:
-                space.block(QRectF(x - 4, y - 4, 8, 8))
-            painter.setPen(QColor(theme.muted))
-            for (x, y), code in zip(points, geometry.codes, strict=True):
-                fits = x + 7 + painter.fontMetrics().horizontalAdvance(code) < frame.right()
-                if fits and space.claim(x + 7, y, code):
-                    text_at(painter, x + 7, y, code, LEFT)
-        if (backazimuth_deg := session.state.steering.backazimuth_deg) is not None:
-            painter.translate(frame.center())
-            painter.rotate(backazimuth_deg)
-            tail = -min(frame.width(), frame.height()) / 2 + 2
-            arrow = QPainterPath()
-            for x, y in ((0, tail), (-4, tail + 12), (4, tail + 12)):
-                arrow.moveTo(x, y)
-                arrow.lineTo(0, tail + 19)
-            painter.strokePath(arrow, pen(theme.accent, 1.8))
-
-
 class ArrayPanel(Panel):
     name, title = "array", "Array"
 
     def __init__(self, session: Session, actions: Actions) -> None:
+        from pyqtgraph import ScatterPlotItem
+
+        from arrayview.gui.widgets.array_marks import ArrayMarks
+        from arrayview.gui.widgets.graph import Graph
+
         super().__init__(session)
         self.graph = Graph(session, "Array layout", "East (km)", "North (km)")
         self.graph.getViewBox().setAspectLocked()
-        self.sites = pg.ScatterPlotItem(hoverable=True, tip=self._tip)
+        self.sites = ScatterPlotItem(hoverable=True, tip=self._tip)
         self.sites.sigClicked.connect(self._site_clicked)
-        self._annotations = _Annotations(self)
+        self._annotations = ArrayMarks(self)
         self.graph.addItem(self.sites)
         self.graph.addItem(self._annotations, ignoreBounds=True)
         self._bar = _ResidualBar(session)
@@ -173,7 +128,7 @@ class ArrayPanel(Panel):
                     "symbol": "o" if index in used else "x",
                     "size": size + 3 * is_selected,
                     "brush": fill if index in used else QColor(theme.faint),
-                    "pen": pg.mkPen(theme.text if is_selected else theme.muted, width=1.8 if is_selected else 0.7),
+                    "pen": pen(theme.text, 1.8) if is_selected else pen(theme.muted, 0.7),
                 }
             )
         self.sites.setData(spots)

@@ -8,7 +8,6 @@ from PyQt6.QtWidgets import QFrame, QScrollArea, QVBoxLayout
 from arrayview.core.design.families import FAMILIES
 from arrayview.core.synthetics.lab import SETTINGS
 from arrayview.gui.edits import design
-from arrayview.gui.edits.lab import Recorder
 from arrayview.gui.model.state import State
 from arrayview.gui.model.teaching import stored
 from arrayview.gui.panel import Actions, Panel
@@ -29,7 +28,6 @@ class LabPanel(Panel):
 
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__(session)
-        self._recorder = Recorder(session)
         layout_box = OptionBox(
             session,
             "Lab layout",

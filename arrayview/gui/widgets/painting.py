@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF
 
@@ -71,8 +70,10 @@ def diamond(at: QPointF, size: float = 4.5) -> QPainterPath:
 
 
 def polyline(x: Array, y: Array) -> QPolygonF:
-    polygon = pg.functions.create_qpolygonf(len(x))
-    points = pg.functions.ndarray_from_qpolygonf(polygon)
+    from pyqtgraph import functions
+
+    polygon = functions.create_qpolygonf(len(x))
+    points = functions.ndarray_from_qpolygonf(polygon)
     points[:, 0], points[:, 1] = x, y
     return polygon
 

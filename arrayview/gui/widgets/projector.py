@@ -6,7 +6,6 @@ from PyQt6.QtGui import QFont
 from PyQt6.QtWidgets import QApplication, QMainWindow, QStatusBar, QTableView
 
 from arrayview.gui.theme import THEMES, style_sheet
-from arrayview.gui.widgets.graph import Graph
 from arrayview.gui.widgets.painting import small
 
 #: The application's property that holds its usual type size while the mode is on.
@@ -20,6 +19,8 @@ def is_projecting() -> bool:
 
 def set_projecting(window: QMainWindow, theme: str, on: bool) -> None:
     """The wider the window, the larger the type: by a third at 1366 pixels, and up to twice."""
+    from arrayview.gui.widgets.graph import Graph
+
     application: Any = QApplication.instance()
     font = QFont(QApplication.font())
     usual = application.property(_USUAL) or font.pointSizeF()

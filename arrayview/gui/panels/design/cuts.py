@@ -12,7 +12,6 @@ from arrayview.gui.panels.design.scale import design_scale, layout_colours
 from arrayview.gui.session import Session
 from arrayview.gui.theme import translucent
 from arrayview.gui.widgets.controls import NumberBox, label, spacer, tool_row
-from arrayview.gui.widgets.curves import Curves
 from arrayview.io.writing import Numbers
 
 _FLOOR_DB = -30
@@ -23,6 +22,8 @@ class CutsPanel(Panel):
     along_time = True
 
     def __init__(self, session: Session, actions: Actions) -> None:
+        from arrayview.gui.widgets.curves import Curves
+
         super().__init__(session)
         self.cut = Curves(session, "Cut through the response", "", "")
         self.widths = Curves(session, "Main lobe by azimuth", "", "")

@@ -17,7 +17,6 @@ from arrayview.gui.panels.design.scale import typed_number
 from arrayview.gui.session import Session
 from arrayview.gui.theme import translucent
 from arrayview.gui.widgets.controls import label, spacer, text_button, tool_row
-from arrayview.gui.widgets.curves import Curves
 from arrayview.gui.widgets.notes import Notes
 from arrayview.gui.widgets.painting import LEFT, text_at
 from arrayview.gui.widgets.table import Column, RecordTable
@@ -31,6 +30,8 @@ class GainPanel(Panel):
     along_time = True
 
     def __init__(self, session: Session, actions: Actions) -> None:
+        from arrayview.gui.widgets.curves import Curves
+
         super().__init__(session)
         self.graph = Curves(session, "Correlation against separation", "Separation (km)", "Correlation")
         self.table = RecordTable("Gain by band", "The gain of this array and of the planned layouts, band by band.")

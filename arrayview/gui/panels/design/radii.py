@@ -10,7 +10,6 @@ from arrayview.gui.edits import design
 from arrayview.gui.panel import Actions, Panel
 from arrayview.gui.session import Session
 from arrayview.gui.widgets.controls import label, spacer, text_button, tool_row
-from arrayview.gui.widgets.curves import Curves
 from arrayview.gui.widgets.table import Column, RecordTable
 from arrayview.io.writing import Numbers
 
@@ -20,6 +19,8 @@ class RadiiPanel(Panel):
     along_time = True
 
     def __init__(self, session: Session, actions: Actions) -> None:
+        from arrayview.gui.widgets.curves import Curves
+
         super().__init__(session)
         self.graph = Curves(session, "Gain against inner radius", "Inner radius (km)", "Gain (dB)")
         self.table = RecordTable("Gain by inner radius", "The gain in each band, for each radius of the inner ring.")
