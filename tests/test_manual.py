@@ -53,10 +53,10 @@ def test_the_commands_for_many_events_run(desk):
 
 def test_the_recipe_shows_the_defaults(desk):
     (text,) = examples("reviewing.md", "toml")
-    Path("whole.toml").write_text(text)
-    Path("beams.toml").write_text(text.split("[averages]")[0])
-    assert load_recipe("whole.toml") == load_recipe("beams.toml")
-    assert len(load_recipe("whole.toml").beams()) == 4
+    Path("own.toml").write_text(text)
+    whole = load_recipe("own.toml")
+    Path("own.toml").write_text(text.split("[averages]")[0])
+    assert whole == load_recipe("own.toml") and len(whole.beams()) == 4
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch, capsys):

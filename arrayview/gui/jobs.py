@@ -1,12 +1,13 @@
 """Run work off the GUI thread: for each purpose one running job and one waiting request."""
 
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
-from PyQt6.QtCore import QObject, Qt
+from PyQt6.QtCore import QObject, Qt, QTimer
 
 from arrayview.core.errors import Cancelled
 from arrayview.core.types import Progress
@@ -14,6 +15,8 @@ from arrayview.gui.signals import Signal
 
 #: A superseded job may finish if it is this quick, so that a drag shows results on the way.
 _GRACE_S = 0.4
+#: The window may wait this long for a job, which is a frame.
+_MOMENT_S = 0.017
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Job:
     superseded: bool = False
     cancelled: bool = False
     outcome: tuple[Any, Exception | None] = field(default=(None, None))
+    is_launched: bool = False
+    done: threading.Event = field(default_factory=threading.Event)
 
     def report(self, fraction: float) -> None:
         self.fraction = fraction
@@ -56,6 +61,10 @@ class Jobs(QObject):
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}
         self._closed = False
+        self._quick: set[str] = set()
+        self._launcher = QTimer(self)
+        self._launcher.setSingleShot(True)
+        self._launcher.timeout.connect(self._launch)
         self._finished.connect(self._receive, Qt.ConnectionType.QueuedConnection)
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
@@ -78,6 +87,13 @@ class Jobs(QObject):
             self._waiting[purpose] = job
         else:
             self._start(job)
+
+    def hurry(self, purpose: str) -> None:
+        """If the last such job was quick, wait for this one, so that cause and result are painted together."""
+        if (job := self._running.get(purpose)) and not job.is_launched:
+            self._launch(job)
+            if purpose in self._quick:
+                job.done.wait(_MOMENT_S)
 
     def post(self, call: Callable[[], None]) -> None:
         """From a worker: run something on the GUI thread, such as showing a partial result."""
@@ -103,17 +119,29 @@ class Jobs(QObject):
         self._running.clear()
 
     def _start(self, job: Job) -> None:
+        """It is launched once the window is painted, as painting beside a worker takes twice as long."""
         job.started = time.monotonic()
         self._running[job.purpose] = job
-        self._pool.submit(self._run, job)
+        self._launcher.start()
         self.activity.emit()
 
+    def _launch(self, *jobs: Job) -> None:
+        for job in jobs or self.running:
+            if not job.is_launched:
+                job.is_launched, job.started = True, time.monotonic()
+                self._pool.submit(self._run, job)
+
     def _run(self, job: Job) -> None:
+        start_s = time.thread_time()
         try:
+            if job.cancelled:
+                raise Cancelled
             job.outcome = job.work(job.report), None
         except Exception as error:
             job.outcome = None, error
+        (self._quick.add if time.thread_time() - start_s < _MOMENT_S else self._quick.discard)(job.purpose)
         self._finished.emit(job)
+        job.done.set()
 
     def _call(self, call: Callable[[], None]) -> None:
         if not self._closed:

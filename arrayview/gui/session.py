@@ -104,6 +104,7 @@ class Session(QObject):
         self.changed.emit()
         self._run_deferred()
         self._ahead.follow()
+        self.jobs.hurry(self.results.map.title)
 
     def _run_deferred(self) -> None:
         """One at a time and in order, so that each sees all that the one before it has done."""

@@ -73,7 +73,7 @@ def _robust_slowness(
     """In a small array, leave out one channel after another for as long as the rest agree much better without it."""
     count = len(filtered.channels)
     kept = list(range(count))
-    best = analyse(filtered, window, band, grid).peak
+    best = analyse(filtered, window, band, grid, progress=progress).peak
     while count <= _SMALL_ARRAY and len(kept) > max(3, 2 * count / 3) and best.relative_power < 1 - 0.7 / len(kept):
         trials = []
         for left_out in kept:

@@ -105,6 +105,7 @@ class ActionSet(dict[str, QAction]):
         super().__init__()
         self._usual, self._session, self._icon_theme = table, window.session, ""
         self.table = table
+        self._shown: dict[str, object] = {}
         self._menus: dict[str, QMenu] = {}
         groups: dict[str, QActionGroup] = {}
         for action in table:
@@ -148,6 +149,7 @@ class ActionSet(dict[str, QAction]):
         return losers
 
     def _run(self, window: "MainWindow", action: Action, checked: bool) -> None:
+        self._shown.clear()  # Qt has checked or unchecked it, and its group.
         self._session.attempt(partial(action.run, window))
         self.refresh()
 
@@ -172,10 +174,14 @@ class ActionSet(dict[str, QAction]):
 
     def refresh(self, prefix: str = "") -> None:
         session = self._session
-        for action in (action for action in self.table if action.id.startswith(prefix)):
-            self[action.id].setEnabled(action.enabled(session))
-            if action.checked:
-                self[action.id].setChecked(action.checked(session))
+        for action in self.table:
+            if not prefix or action.id.startswith(prefix):
+                shown = action.enabled(session), action.checked and action.checked(session)
+                # Calls into Qt would cost more than all else that happens while the view is panned.
+                if shown != self._shown.get(action.id):
+                    self._shown[action.id] = shown
+                    self[action.id].setEnabled(shown[0])
+                    self[action.id].setChecked(bool(shown[1]))
         if session.state.opened and self._icon_theme != session.state.theme:
             import qtawesome
 

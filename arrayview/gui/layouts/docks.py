@@ -39,6 +39,8 @@ class Docks:
         self.panels = _Panels(self._housed)
         self._docks: dict[str, QDockWidget] = {}
         self.layout_name = DEFAULT_LAYOUT
+        self._on_screen: set[str] = set()
+        self._is_arranging = False
         window.setDockNestingEnabled(True)
         window.setAnimated(False)
         window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
@@ -84,14 +86,19 @@ class Docks:
         self.panels[names[0]].figure.setFocus()
 
     def _centre_seen(self) -> None:
-        shown = {name for name, panel in self.panels.made.items() if panel is self.centre.currentWidget()}
-        self._session.update(visible=self._session.state.visible.intersection(self._docks) | shown)
+        if not self._is_arranging:
+            self._tell_session()
 
     def _seen(self, name: str, visible: bool) -> None:
-        before = self._session.state.visible
         if visible:
             self.panels[name].show()
-        self._session.update(visible=before | {name} if visible else before - {name})
+        (self._on_screen.add if visible else self._on_screen.discard)(name)
+        if not self._is_arranging:
+            self._tell_session()
+
+    def _tell_session(self) -> None:
+        central = {name for name, panel in self.panels.made.items() if panel is self.centre.currentWidget()}
+        self._session.update(visible=frozenset(self._on_screen | central))
         self._fit_title_bars()
 
     def _fit_title_bars(self) -> None:
@@ -139,6 +146,15 @@ class Docks:
             self.centre.removeTab(self.centre.currentIndex())
 
     def arrange(self, name: str) -> None:
+        """The session hears of it once, and not for each dock that comes and goes."""
+        self._is_arranging = True
+        try:
+            self._arrange(name)
+        finally:
+            self._is_arranging = False
+        self._tell_session()
+
+    def _arrange(self, name: str) -> None:
         window, layout, self.layout_name = self._window, LAYOUTS[name], name
         self.fill_centre(layout.centre)
         for dock in self._docks.values():

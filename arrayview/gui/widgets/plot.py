@@ -87,6 +87,9 @@ class Backdrop:
         self._plot, self._keep = plot, keep
         self._painted: list[tuple[tuple[object, ...], QPixmap]] = []
 
+    def forget(self) -> None:
+        self._painted = []
+
     def draw(self, painter: QPainter, paint: Callable[[QPainter], None], *inputs: object, width: float = 0) -> None:
         """With a `width`, only so much from the left is painted."""
         plot, ratio = self._plot, self._plot.devicePixelRatioF()

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 
 from arrayview.core.signal.filters import runs
@@ -40,15 +41,24 @@ class TimePlot(Plot):
         self._drag: Drag | None = None
         self._moved = False
 
+    @cached_property
+    def _type_px(self) -> tuple[int, int]:
+        """The height of a line and the width of a digit, which each mark needs."""
+        return self.fontMetrics().height(), self.fontMetrics().horizontalAdvance("0")
+
+    def changeEvent(self, a0: QEvent | None) -> None:
+        vars(self).pop("_type_px", None)
+        super().changeEvent(a0)
+
     @property
     def line_px(self) -> int:
-        return self.fontMetrics().height()
+        return self._type_px[0]
 
     @property
     def area(self) -> QRectF:
-        digit = self.fontMetrics().horizontalAdvance("0")
+        line, digit = self._type_px
         left, right = 36 + 9 * digit, 20 + 6 * digit
-        return QRectF(left, 3, max(self.width() - left - right, 10), max(self.height() - self.line_px - 9, 10))
+        return QRectF(left, 3, max(self.width() - left - right, 10), max(self.height() - line - 9, 10))
 
     @property
     def span(self) -> Window:
@@ -72,16 +82,15 @@ class TimePlot(Plot):
         caption = f"{format_time(self.span.start_s)[:10]} UTC"
         caption_end = 4 + painter.fontMetrics().horizontalAdvance(caption)
         room = painter.fontMetrics().horizontalAdvance("00:00:00.00" if self.span.length_s < 5 else "00:00:00") + 26
-        for time_s, label in time_ticks(self.span, int(area.width() // room)):
-            x = round(self.x_of(time_s))
-            if grid:
-                painter.setPen(pen(theme.grid))
-                painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
-            painter.setPen(pen(theme.muted))
+        marks = [(round(self.x_of(at_s)), label) for at_s, label in time_ticks(self.span, int(area.width() // room))]
+        painter.setPen(pen(theme.grid))
+        for x, _ in marks if grid else ():
+            painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
+        painter.setPen(pen(theme.muted))
+        for x, label in marks:
             painter.drawLine(QLineF(x, area.bottom(), x, area.bottom() + 3))
             if x - painter.fontMetrics().horizontalAdvance(label) / 2 > caption_end + 6:
                 text_at(painter, x, y, label)
-        painter.setPen(pen(theme.muted))
         text_at(painter, 4, y, caption, LEFT)
         painter.setPen(pen(theme.border))
         painter.drawLine(area.bottomLeft(), area.bottomRight())

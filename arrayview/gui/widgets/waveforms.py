@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter
+from PyQt6.QtGui import QColor, QImage, QPainter
 
 from arrayview.core.signal.filters import runs
 from arrayview.core.signal.pyramid import Pyramid
@@ -54,6 +54,14 @@ class Columns:
     def __init__(self) -> None:
         self._key: object = None
         self._first, self._values = 0, np.empty((2, 0, 0), dtype=np.float32)
+        self._places: tuple[object, Array] = (None, self._values)
+        #: The last image that was made of them: its inputs, itself and the lanes' peaks.
+        self.painted: tuple[object, QImage, list[float]] = (None, QImage(), [])
+
+    def places(self, lanes: Sequence[Lane]) -> Array:
+        if self._places[0] is not lanes:
+            self._places = lanes, np.array([(a.centre_y, a.half_px, a.reach_px, a.sets_scale) for a in lanes]).T
+        return self._places[1]
 
     def of(self, lanes: Sequence[Lane], view: Window, count: int) -> Array:
         zero_s, column_s = lanes[0].start_s, view.length_s / count
@@ -79,6 +87,12 @@ class Columns:
         return self._values
 
 
+def are_sparse(area: QRectF, view: Window, lanes: Sequence[Lane], pixel_ratio: float) -> bool:
+    """Whether they are drawn as curves."""
+    in_view = view.length_s * lanes[0].rate_hz if lanes else 0
+    return in_view < 6 * area.width() * pixel_ratio and len(lanes) * in_view < _MOST_CURVE_POINTS
+
+
 def paint_lanes(
     painter: QPainter,
     area: QRectF,
@@ -91,20 +105,20 @@ def paint_lanes(
     """Returns each lane's largest absolute value in view. `columns` may be kept from one call to the next."""
     if not lanes:
         return []
-    count = max(1, round(area.width() * pixel_ratio))
-    in_view = view.length_s * lanes[0].rate_hz
-    as_curves = in_view < 6 * count and len(lanes) * in_view < _MOST_CURVE_POINTS
+    columns, inputs = columns or Columns(), (lanes, area, view, scaling, pixel_ratio)
+    if columns.painted[0] == inputs:
+        painter.drawImage(area, columns.painted[1])
+        return columns.painted[2]
+    count, in_view = max(1, round(area.width() * pixel_ratio)), view.length_s * lanes[0].rate_hz
+    as_curves = are_sparse(area, view, lanes, pixel_ratio)
     # Few samples are drawn with the sinc curve between them, on which picks are placed and snapped.
     fine = max(1, min(int(area.width() / in_view / 1.5), int(_MOST_CURVE_POINTS / len(lanes) / in_view), 32))
-    if as_curves:
-        shapes = np.array([[_curve(lane, view, fine) for lane in lanes]])
-    else:
-        shapes = (columns or Columns()).of(lanes, view, count)
+    shapes = np.array([[_curve(lane, view, fine) for lane in lanes]]) if as_curves else columns.of(lanes, view, count)
     if scaling.demean:
         known = np.maximum(np.count_nonzero(~np.isnan(shapes), axis=(0, 2)), 1)
         shapes = shapes - (np.nansum(shapes, axis=(0, 2), dtype=float) / known).astype(np.float32)[:, None]
     peaks = np.nan_to_num(np.fmax(-np.fmin.reduce(shapes[0], axis=1), np.fmax.reduce(shapes[-1], axis=1))).astype(float)
-    centres, halves, reaches, counts = np.array([(a.centre_y, a.half_px, a.reach_px, a.sets_scale) for a in lanes]).T
+    centres, halves, reaches, counts = columns.places(lanes)
     fulls = np.full(len(lanes), scaling.fixed or (peaks * counts).max()) if scaling.common else peaks
     ratio, top = (1.0, 0.0) if as_curves else (pixel_ratio, area.top())
     gains = np.minimum(ratio * scaling.gain * halves / np.where(fulls > 0, fulls, 1), 1e37)
@@ -120,7 +134,8 @@ def paint_lanes(
         colours = {0: 0}
         inks = np.array([colours.setdefault(lane.colour.rgba(), len(colours)) for lane in lanes], dtype=np.uint8)
         image = rasterised(heights[1], heights[0], inks, max(1, round(area.height() * pixel_ratio)))
-        painter.drawImage(area, indexed_image(image, list(colours)))
+        columns.painted = inputs, indexed_image(image, list(colours)), peaks.tolist()
+        painter.drawImage(area, columns.painted[1])
     return peaks.tolist()
 
 

@@ -68,10 +68,11 @@ class Marks:
         """Shaded on each channel where the steered wave passes it, which is what the slowness map sees."""
         plot, window = self.plot, self.state.window
         shade = translucent(plot.theme.accent, 0.13)
-        rows, area, is_straight = self.rows, plot.area, self.state.overlay or self.rows.aligned
+        rows, area = self.rows, plot.area
+        scale = area.width() / plot.span.length_s
+        is_straight = self.state.overlay or rows.aligned or scale * max(map(abs, rows.delays_s)) < 0.5
         late_s = np.array([0.0, *(() if is_straight else map(rows.delays_s.__getitem__, rows.shown))])
         tops = np.rint([area.top(), *(rows.body.top() + rows.height * np.arange(len(late_s) - 1)), area.bottom()])
-        scale = area.width() / plot.span.length_s
         lefts = np.rint(area.left() + (window.start_s - plot.span.start_s + late_s) * scale)
         # Rows that the wave reaches within the same pixel are shaded together.
         firsts = np.flatnonzero(np.diff(lefts, prepend=np.nan))
@@ -189,9 +190,12 @@ class Marks:
         text_at(painter, right, beam_y + plot.line_px / 2, state.recording.unit, LEFT)
         if BEAM_ROW in peaks:
             text_at(painter, right, beam_y - plot.line_px / 2, "±" + amplitude_text(peaks[BEAM_ROW]), LEFT)
+        top = self.rows.body.top() + (painter.fontMetrics().ascent() - painter.fontMetrics().descent()) / 2
         for channel in self._named():
             if peaks.get(channel) and not state.overlay:
-                text_at(painter, right, self.rows.box(channel).center().y(), amplitude_text(peaks[channel]), LEFT)
+                # Drawn on its baseline, which is quicker than text in a box.
+                y = top + (self.rows.slots[channel] + 0.5) * self.rows.height
+                painter.drawText(QPointF(right, y), amplitude_text(peaks[channel]))
         for box, finding in () if plot.exporting else remedy_buttons(plot, self.rows):
             painter.setPen(pen(theme.warning))
             painter.setBrush(QColor(theme.warning_ground))

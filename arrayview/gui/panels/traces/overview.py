@@ -10,12 +10,14 @@ from arrayview.gui.edits import navigation
 from arrayview.gui.session import Session
 from arrayview.gui.theme import translucent
 from arrayview.gui.widgets.painting import LEFT, RIGHT, indexed_image, pen, text_at
+from arrayview.gui.widgets.plot import Backdrop
 from arrayview.gui.widgets.time_plot import Drag, TimePlot
 
 
 class Overview(TimePlot):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Overview of the recording")
+        self._backdrop = Backdrop(self)
         self.setFixedHeight(2 * self.line_px + 2)
         self.setToolTip("The whole recording. Click or drag to move the view; with Shift, drag out a new one.")
 
@@ -28,8 +30,8 @@ class Overview(TimePlot):
         area = super().area
         return QRectF(area.left(), 2, area.width(), self.height() - 5)
 
-    def draw(self, painter: QPainter) -> None:
-        state, area, theme = self.session.state, self.area, self.theme
+    def _draw_levels(self, painter: QPainter) -> None:
+        area, theme = self.area, self.theme
         painter.fillRect(area, QColor(theme.grid))
         if (levels := self.session.results.overview.value) is not None:
             # The square root keeps small arrivals visible beside a large one.
@@ -37,6 +39,11 @@ class Overview(TimePlot):
             filled = np.abs(np.linspace(-1, 1, 48))[:, None] < size
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(area, indexed_image(filled.astype(np.uint8), [0, translucent(theme.muted, 0.7).rgba()]))
+
+    def draw(self, painter: QPainter) -> None:
+        state, area, theme = self.session.state, self.area, self.theme
+        levels = self.session.results.overview.value
+        self._backdrop.draw(painter, self._draw_levels, None if levels is None else levels.tobytes())
         painter.setPen(pen(theme.phase))
         for phase in self.session.results.phases(state):
             if self.span.holds(phase.time_s):

@@ -13,7 +13,7 @@ from arrayview.gui.theme import translucent
 from arrayview.gui.widgets import painting
 from arrayview.gui.widgets.plot import Backdrop, Dimmer
 from arrayview.gui.widgets.time_plot import TimePlot
-from arrayview.gui.widgets.waveforms import Columns, Lane, Scaling, paint_lanes
+from arrayview.gui.widgets.waveforms import Columns, Lane, Scaling, are_sparse, paint_lanes
 
 #: Until the user chooses a number of rows, none is lower than this.
 _LEAST_ROW_PX = 2.5
@@ -120,7 +120,13 @@ class TraceView(TimePlot):
             self._peaks = dict(zip(channels, peaks, strict=True))
 
         painter.setOpacity(0.4 if self.dimmer.dimmed else 1.0)
-        self._backdrop.draw(painter, paint, layout, state.view, self._scaling())
+        if are_sparse(rows.body, state.view, self._lanes[2], ratio):
+            self._backdrop.draw(painter, paint, layout, state.view, self._scaling())
+        else:
+            self._backdrop.forget()
+            painter.save()
+            paint(painter)
+            painter.restore()
         painter.setOpacity(1.0)
 
     def _laid_out(self, traces: Traces, rows: Rows) -> tuple[list[int], list[Lane]]:
