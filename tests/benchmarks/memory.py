@@ -1,5 +1,6 @@
 """Peak memory, each time of a process of its own."""
 
+import gc
 import multiprocessing
 import tempfile
 import time
@@ -95,7 +96,7 @@ def stepping():
 
     window = new_window()
     open_in(window, demo="review")
-    session, held = window.session, {}
+    session, held, objects = window.session, {}, {}
     first = session.state.arrivals[0]
     times_s = [session.state.recording.start_s + 100 + 3.1 * number for number in range(1100)]
     shifts = [{"time_s": time_s, "window_start_s": time_s - 0.5} for time_s in times_s]
@@ -104,8 +105,11 @@ def stepping():
     for step in range(1101):
         window.action_set["review.next"].trigger()
         settle(window)
-        held[step] = psutil.Process().memory_info().rss
+        if step in (100, 1100):
+            gc.collect()
+            held[step], objects[step] = psutil.Process().memory_info().rss, len(gc.get_objects())
     agrees = session.state.arrival.time_s > times_s[1000]
     window.close()
     both = f"{held[1100] / _MB:.0f}, {held[100] / _MB:.0f} MB"
     yield Row("Memory after 1,000 more detections; before", both, held[1100] / held[100], agrees=agrees)
+    yield Row("Live objects then; before", f"{objects[1100]:,}, {objects[100]:,}", objects[1100] / objects[100])

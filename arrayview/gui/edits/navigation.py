@@ -1,6 +1,8 @@
 """Move the view, the window, the cursor and the steering."""
 
+import re
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -173,7 +175,7 @@ def trace_order(session: Session) -> list[int]:
             source = complex(toward.east_s_per_km, toward.north_s_per_km)
         keys = np.abs(geometry.east_km + 1j * geometry.north_km - source)
     else:
-        return list(range(len(geometry)))
+        return list(_by_name(state.recording.ids))
     return np.argsort(keys, kind="stable").tolist()
 
 
@@ -202,3 +204,10 @@ def move_cursor(session: Session, views: float) -> None:
     if not view.holds(shown_s):
         view = _fitted(session, Window(shown_s - view.length_s / 2, view.length_s))
     session.update(cursor_s=shown_s - offset_s, view=view)
+
+
+@lru_cache(maxsize=1)
+def _by_name(ids: tuple[str, ...]) -> tuple[int, ...]:
+    """With numbers in their order: S9 before S10."""
+    padded = [re.sub(r"\d+", lambda digits: digits[0].zfill(12), name) for name in ids]
+    return tuple(sorted(range(len(ids)), key=padded.__getitem__))

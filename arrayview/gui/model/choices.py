@@ -22,12 +22,7 @@ CHOICES = {
     "steering_source": Choice(
         "Steering",
         "What steers the beam",
-        {
-            FROM_MAP: "from the map's peak",
-            FROM_PICKS: "from the picks",
-            FROM_ARRIVAL: "from the arrival",
-            BY_HAND: "by hand",
-        },
+        {FROM_MAP: "from the map", FROM_PICKS: "from the picks", FROM_ARRIVAL: "from the arrival", BY_HAND: "by hand"},
     ),
     "unit": Choice("Slowness unit", "The unit of slowness on rings and read-outs", {unit: unit for unit in UNITS}),
     "sort": Choice(

@@ -10,9 +10,10 @@ from arrayview.core.spans import Window
 from arrayview.core.times import format_clock, format_time
 from arrayview.gui.edits import channels, methods, navigation
 from arrayview.gui.model.methods.aligning import Aligned
+from arrayview.gui.model.pictures import colour_indices
 from arrayview.gui.panel import Actions, Panel
 from arrayview.gui.session import Session
-from arrayview.gui.theme import translucent
+from arrayview.gui.theme import DIVERGING, colour_table, translucent
 from arrayview.gui.widgets import painting
 from arrayview.gui.widgets.controls import OptionBox, described, label, spacer, text_button, tool_row
 from arrayview.gui.widgets.notes import Notes
@@ -23,6 +24,7 @@ from arrayview.gui.widgets.waveforms import Lane, Scaling, paint_lanes
 from arrayview.io.alignments import alignment_numbers
 from arrayview.io.writing import Numbers
 
+_LEAST_ROW_PX = 2.5
 _STARTS = {
     "auto": "Start: automatic",
     "model": "From the model",
@@ -73,7 +75,11 @@ class AlignmentPlot(TimePlot):
             Lane(pyramid, row, start_s, rate_hz, y, half_px, half_px, QColor(colour))
             for row, (y, half_px, colour) in enumerate(rows)
         ]
-        paint_lanes(painter, area, self.span, lanes, Scaling(), self.pixel_ratio)
+        if height < _LEAST_ROW_PX:
+            self._draw_image(painter, pyramid.samples[2:], Window(start_s, pyramid.samples.shape[1] / rate_hz), rate_hz)
+        paint_lanes(
+            painter, area, self.span, lanes[: 2 if height < _LEAST_ROW_PX else None], Scaling(), self.pixel_ratio
+        )
         painter.restore()
         for text, (y, _, colour), rise in zip(
             ("Linear stack", "Quadratic stack"), rows, (0, 0.15 * top_px), strict=False
@@ -86,6 +92,15 @@ class AlignmentPlot(TimePlot):
             text_at(painter, area.left() - 6, y, code[-12:], painting.RIGHT)
         self._draw_residuals(painter, aligned, at, np.array([y for y, _, _ in rows[2:]]))
 
+    def _draw_image(self, painter: QPainter, rows: np.ndarray, span: Window, rate_hz: float) -> None:
+        """Too many channels for wiggles are drawn as rows of colour."""
+        rows, body = np.nan_to_num(rows), self.body
+        shares = 0.5 + 0.5 * rows / np.maximum(np.abs(rows).max(axis=1, keepdims=True), 1e-30)
+        left, right = (self.x_of(time_s - 0.5 / rate_hz) for time_s in (span.start_s, span.end_s))
+        image = painting.indexed_image(colour_indices(shares[::-1]), colour_table(DIVERGING))
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(QRectF(left, body.top(), right - left, body.height()), image)
+
     def _draw_residuals(self, painter: QPainter, aligned: Aligned, at: int, y: np.ndarray) -> None:
         body, theme, found = self.body, self.theme, aligned.alignment
         box = QRectF(
@@ -96,11 +111,14 @@ class AlignmentPlot(TimePlot):
         limit_s = float(np.abs(found.residuals_s).max() + np.median(found.errors_s)) * 1.1
         scale, middle = box.width() / 2 / limit_s, box.center().x()
         text_at(painter, middle, box.top() - 1.6 * self.line_px, "Residual and error (s)")
-        for value in painting.ticks(-limit_s, limit_s, 5):
+        for value in (values := painting.ticks(-limit_s, limit_s, 6)):
             painter.setPen(pen(theme.border if value == 0 else theme.grid))
             painter.drawLine(QLineF(middle + value * scale, box.top(), middle + value * scale, box.bottom()))
             painter.setPen(QColor(theme.muted))
-            text_at(painter, middle + value * scale, box.top() - self.line_px / 2, painting.tick_text(round(value, 9)))
+            if value in (values[0], 0, values[-1]):
+                text_at(
+                    painter, middle + value * scale, box.top() - self.line_px / 2, painting.tick_text(round(value, 9))
+                )
         painter.setClipRect(box)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         x = middle + step.residuals_s * scale

@@ -110,8 +110,10 @@ class ArrayPanel(Panel):
         theme, arms, used = self.theme, self._arms(), set(in_use.used)
         residuals_s = {} if arms else self._residuals_s()
         limit_s = max((abs(value) for value in residuals_s.values()), default=0.0) or 1e-3
-        colours, size = colour_table(DIVERGING), 9 if len(in_use.ids) < 80 else 6
-        spots = []
+        colours, size = colour_table(DIVERGING), 9 if len(in_use.ids) < 80 else 6 if len(in_use.ids) < 400 else 4
+        spots, rims = [], (pen(theme.muted, 0.7), pen(theme.text, 1.8))
+        for rim in rims:
+            rim.setCosmetic(True)
         for index, name in enumerate(in_use.ids):
             fill = QColor(theme.muted if residuals_s else theme.accent)
             if name in residuals_s:
@@ -128,7 +130,7 @@ class ArrayPanel(Panel):
                     "symbol": "o" if index in used else "x",
                     "size": size + 3 * is_selected,
                     "brush": fill if index in used else QColor(theme.faint),
-                    "pen": pen(theme.text, 1.8) if is_selected else pen(theme.muted, 0.7),
+                    "pen": rims[is_selected],
                 }
             )
         self.sites.setData(spots)

@@ -13,7 +13,7 @@ from arrayview.gui.model.pictures import colour_indices
 from arrayview.gui.model.units import nice_step
 from arrayview.io.coastline import coast_rings
 
-STYLES = {"slowness": "Slowness and amplitude", "amplitude": "Amplitude", "sta_lta": "STA/LTA"}
+STYLES = {"slowness": "Slowness as hue", "amplitude": "Amplitude", "sta_lta": "STA/LTA"}
 #: By s/deg. The hues change fastest from 0 to 9, where most short-period phases lie.
 _HUES = {
     -10.0: (255, 225, 235), -4.0: (255, 90, 215), 0.0: (165, 115, 255), 1.8: (70, 135, 255), 3.6: (30, 220, 245),

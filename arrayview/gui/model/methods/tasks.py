@@ -32,7 +32,7 @@ from arrayview.gui.model.pictures import MapPicture, Strip, colour_indices, map_
 from arrayview.gui.model.tasks import MapOptions, Traces, around
 
 BEAMAN_RANGE_DB, _SPECTROGRAM_RANGE_DB = 24.0, 60.0
-_MOST_BEAMAN_SUMS = 6e9
+_MOST_BEAMAN_SUMS = 6e10
 _MOVIE_POINTS = 161
 
 
