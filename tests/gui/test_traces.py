@@ -5,6 +5,7 @@ from PyQt6.QtGui import QColor
 
 from arrayview.core.spans import Window
 from arrayview.gui.edits import navigation
+from arrayview.gui.model import spans
 from tests.support import T0, lateness_s, recording_of, spiral, waves, write_folder
 
 S03 = "XX.S03..BHZ"
@@ -152,3 +153,12 @@ def test_two_arrivals_of_one_phase_keep_their_own_picks(user):
     assert user.results.fit.value.fit.slowness.backazimuth_deg == pytest.approx(60, abs=1)
     user.click_button("arrival.delete")
     assert len(user.state.arrivals) == 1
+
+
+def test_the_map_stays_when_the_view_goes_far_from_the_window(user, monkeypatch):
+    monkeypatch.setattr(spans, "_WHOLE_SAMPLES", 2000)
+    monkeypatch.setattr(spans, "MARGIN", 0)
+    user.session.update(window=Window(T0 + 9, 2), view=Window(T0 + 28, 1))
+    user.wait()
+    assert not user.results.filtered.value.recording.span.holds(T0 + 9)
+    assert user.results.map.value.analysis.peak.slowness.backazimuth_deg == pytest.approx(60, abs=2)

@@ -7,7 +7,7 @@ from arrayview.core.alignment.snapping import snap
 from arrayview.core.errors import InputError, listing
 from arrayview.core.estimation.analysis import reach_s
 from arrayview.gui.edits import navigation
-from arrayview.gui.model.spans import window_at
+from arrayview.gui.model.spans import are_far_apart, view_around, window_at
 from arrayview.gui.session import Session
 from arrayview.project.picking import current_picks
 from arrayview.project.records import BEAM, Pick
@@ -106,7 +106,9 @@ def rename_current(session: Session, phase: str) -> None:
 
 def carry(session: Session) -> None:
     """Carry the selected trace's pick, or else the one placed by hand, to all channels in use."""
-    results = session.results
+    state, results = session.state, session.results
+    if are_far_apart(state.recording, state.view, state.window):
+        session.update(view=view_around(state.window, state.recording))
     session.when_current(
         lambda: (results.shown(session.state), results.array, results.steering_product(session.state)),
         lambda: _carry(session),

@@ -21,6 +21,7 @@ from arrayview.core.monitoring.detector import DetectorTrace
 from arrayview.core.monitoring.recipe import Recipe
 from arrayview.core.quality.findings import Finding
 from arrayview.core.slowness import Estimate
+from arrayview.core.spans import Window
 from arrayview.core.types import Array, Progress
 from arrayview.gui.model import archive, health, review, rotating, tasks
 from arrayview.gui.model.array_in_use import ArrayInUse
@@ -30,19 +31,31 @@ from arrayview.gui.model.methods.results import MethodsResults
 from arrayview.gui.model.pictures import VespaPicture
 from arrayview.gui.model.products import Known, NotReady, Product, Products, Request, value_for
 from arrayview.gui.model.queue import Queue, build_queue
-from arrayview.gui.model.spans import covering, worth_filtering
+from arrayview.gui.model.spans import are_far_apart, covering, worth_filtering
 from arrayview.gui.model.state import FROM_ARRIVAL, FROM_MAP, FROM_PICKS, State
 from arrayview.gui.model.teaching.results import TeachingResults
 from arrayview.project.records import BEAM
 
 #: The map shows the located events of this many before and after the selected one, or more.
 _EVENTS_ON_MAP = 100
+_AT_THE_WINDOW = frozenset({"compare", "wavefront", "alignment"})
+
+
+def _is_window_far(state: State) -> bool:
+    """Then the hours between it and the view are not filtered, unless a panel needs both in one piece."""
+    return are_far_apart(state.recording, state.view, state.window) and not state.visible & _AT_THE_WINDOW
+
+
+def _traces_span(state: State) -> Window:
+    window = Window(state.view.start_s, state.window.length_s) if _is_window_far(state) else state.window
+    return worth_filtering(state.recording, state.view, window, state.search_s_per_km)
 
 
 class Results(Products):
     def __init__(self) -> None:
         self.filtered: Product[tasks.Traces] = Product("Filtering", self._filtered)
         self.unfiltered: Product[tasks.Traces] = Product("Preparing traces", self._unfiltered)
+        self.far_window: Product[tasks.Traces] = Product("Filtering the window", self._far_window)
         self.array: Product[ArrayInUse] = Product("Laying out sites", self._array)
         self.components: Product[Components] = Product("Reading three components", self._components)
         self.three: Product[Components] = Product("Filtering three components", self._three)
@@ -112,12 +125,16 @@ class Results(Products):
         return self.fit.value.fit.warnings if state.steering_source == FROM_PICKS and self.fit.value else ()
 
     def _filtered(self, state: State) -> Request:
-        span = worth_filtering(state.recording, state.view, state.window, state.search_s_per_km)
-        return tasks.traces, state.recording, state.flipped, state.band, span
+        return tasks.traces, state.recording, state.flipped, state.band, _traces_span(state)
 
     def _unfiltered(self, state: State) -> Request:
-        span = worth_filtering(state.recording, state.view, state.window, state.search_s_per_km)
-        return None if state.filter_on else (tasks.traces, state.recording, state.flipped, None, span)
+        return None if state.filter_on else (tasks.traces, state.recording, state.flipped, None, _traces_span(state))
+
+    def _far_window(self, state: State) -> Request:
+        if not _is_window_far(state):
+            return None
+        span = worth_filtering(state.recording, state.window, state.window, state.search_s_per_km)
+        return tasks.traces, state.recording, state.flipped, state.band, span
 
     def _overview(self, state: State) -> Request:
         return tasks.overview, state.recording, state.band if state.filter_on else None
@@ -155,7 +172,7 @@ class Results(Products):
         three = self.three_if(METHODS[state.method].needs_components)
         return (
             tasks.slowness_map,
-            self.filtered.need(),
+            (self.far_window if _is_window_far(state) else self.filtered).need(),
             self.array.need(),
             state.window,
             tasks.map_options(state),

@@ -43,3 +43,8 @@ def worth_filtering(recording: Recording, view: Window, window: Window, max_s_pe
     )
     both = Window.between(min(view.start_s, window.start_s), max(view.end_s, window.end_s))
     return _in_steps(both, 2 ** math.ceil(math.log2(least_s)), whole)
+
+
+def are_far_apart(recording: Recording, view: Window, window: Window) -> bool:
+    between_s = max(view.start_s - window.end_s, window.start_s - view.end_s)
+    return between_s * recording.sampling_rate_hz * len(recording.channels) > _WHOLE_SAMPLES
