@@ -31,7 +31,7 @@ def main(arguments: list[str]) -> int:
         return 0
     if command != "test":
         return subprocess.call([python, "-m", "arrayview", *arguments])
-    options = ["-n", "auto", "--maxprocesses", "4"]
+    options = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
     if problem and not succeeds(python, "-c", "import PyQt6.QtWidgets", quiet=True):
         say(f"{problem}\nThe window's tests are left out until then.")
         options += ["-p", "no:pytest-qt", "--ignore", "tests/gui"]

@@ -33,6 +33,8 @@ def new_user(qtbot, qapp):
         user.window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
+    # What is left is mostly libraries, which would take longer to search than the next test takes to run.
+    gc.freeze()
     gc.enable()
     assert [failure for user in users for failure in user.failures] == []
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("arrayview")]
