@@ -23,6 +23,7 @@ def detect(
     recipe: PathLike | None = None,
     start: TimeLike | None = None,
     end: TimeLike | None = None,
+    local_velocity_km_per_s: float | None = None,
     corrections: Corrections | None = None,
     progress: Progress = no_progress,
 ) -> Bulletin:
@@ -31,6 +32,8 @@ def detect(
     Data before `start` serve as noise. With three components, arrivals get their particle motion too.
     """
     live = (recording.up if isinstance(recording, Components) else recording).live()
+    if local_velocity_km_per_s is not None:
+        live = replace(live, geometry=live.geometry.with_wavefront(local_velocity_km_per_s))
     source = Source.of(live, recording.at_sites_of(live) if isinstance(recording, Components) else None)
     chosen = (None if recipe is None else load_recipe(str(recipe))) or default_recipe(live)
     wanted = between(start, end, live.span)

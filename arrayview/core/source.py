@@ -27,12 +27,14 @@ class Source:
     def of(cls, recording: Recording, components: Components | None = None) -> Self:
         return cls(recording, recording.span, recording.cut, lambda window: components and components.cut(window))
 
-    def using(self, off: Collection[str], flipped: Collection[str] = ()) -> "Source":
-        """Without some channels, about the centroid of the rest, and with some reversed."""
+    def using(
+        self, off: Collection[str], flipped: Collection[str] = (), local_velocity_km_per_s: float | None = None
+    ) -> "Source":
+        """Without some channels, about the centroid of the rest, with some reversed, and with the elevation term."""
         used = [index for index, name in enumerate(self.template.ids) if name not in off]
         if not used:
             raise InputError("All channels are switched off.")
-        geometry = Geometry.of(self.template.geometry.take(used).sites)
+        geometry = Geometry.of(self.template.geometry.take(used).sites).with_wavefront(local_velocity_km_per_s)
 
         def narrowed(recording: Recording) -> Recording:
             return replace(recording.take(used), geometry=geometry).flipped(flipped)

@@ -89,6 +89,8 @@ def style_sheet(theme: Theme) -> str:
         QToolBar#main {{ border-bottom: 1px solid {theme.border}; padding: 4px 6px; }}
         QToolBar::separator {{ background: {theme.border}; width: 1px; margin: 4px 3px; }}
         QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 2px 3px; color: {theme.text}; }}
+        QToolButton#qt_toolbar_ext_button {{ padding: 0; border-color: {theme.border}; background: {theme.control}; }}
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QToolButton:disabled {{ color: {theme.faint}; }}
         QToolButton:hover, QToolButton:focus {{ border-color: {theme.border}; background: {theme.control}; }}
         QToolButton:checked {{ background: {wash}; border-color: {theme.accent}; }}

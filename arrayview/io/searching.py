@@ -41,10 +41,11 @@ class Segment:
     flipped: tuple[str, ...]
     chunk_s: float
     corrections: Corrections | None
+    local_velocity_km_per_s: float | None
 
     def source(self) -> Source:
         source = self.data.source() if isinstance(self.data, Stream) else Source.of(self.data)
-        return source.using(self.off, self.flipped)
+        return source.using(self.off, self.flipped, self.local_velocity_km_per_s)
 
     def chunks(self, progress: Progress = no_progress) -> Iterator[Found]:
         return run_detector(self.source(), self.recipe, self.span, self.chunk_s, progress, self.corrections)
@@ -102,6 +103,7 @@ class Search:
     flipped: Collection[str] = ()
     chunk_s: float = CHUNK_S
     corrections: Corrections | None = None
+    local_velocity_km_per_s: float | None = None
 
     def _segments(self, whole: Window, part: Window) -> list[Segment]:
         data = Stream.of(self.data, self.selection, whole) if isinstance(self.data, Dataset) else self.data
@@ -109,7 +111,7 @@ class Search:
         recipe = self.recipe or default_recipe(
             (data.source() if isinstance(data, Stream) else Source.of(data)).using(off).template
         )
-        first = Segment(data, part, recipe, off, flipped, self.chunk_s, self.corrections)
+        first = Segment(data, part, recipe, off, flipped, self.chunk_s, self.corrections, self.local_velocity_km_per_s)
         if not isinstance(data, Stream):
             return [first]
         # No cut is made near the ends, where it would leave a sliver.

@@ -2,18 +2,20 @@
 
 from dataclasses import replace
 
+import numpy as np
 import obspy
 import pytest
 from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtTest import QTest
 
+import arrayview
 from arrayview.core.geometry import Place
 from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.times import parse_time
 from arrayview.gui.request import OpenRequest
 from arrayview.io.dataset import Sources
 from arrayview.io.selection import Selection
-from tests.support import T0, spiral, waves, write_folder
+from tests.support import T0, cli_json, lateness_s, off_by_deg, recording_of, ricker, spiral, waves, write_folder
 
 
 def by_time(user):
@@ -211,3 +213,39 @@ def test_a_step_loads_the_recording_that_holds_the_arrival_and_reopening_resumes
     request = user.session.request
     user.press("Ctrl+W")
     assert user.request(request).state.arrival.time_s == time_s
+
+
+def test_the_detector_takes_the_elevation_term(new_user, tmp_path):
+    level = spiral()
+    heights_km = 0.2 * level.east_km
+    late_s = 60 + lateness_s(level, 0, 0.05) + heights_km * np.sqrt(1 / 4**2 - 0.05**2)
+    noise = 0.02 * np.random.default_rng(0).standard_normal((len(level), 4000))
+    samples = noise + ricker(np.arange(4000) / 40 - late_s[:, None], 3)
+    folder = write_folder(tmp_path / "hill", recording_of(level, samples))
+    rows = map("{},{},{},{}".format, level.codes, level.east_km, level.north_km, heights_km)
+    (folder / "sites.csv").write_text("\n".join(["station,east_km,north_km,elevation_km", *rows]))
+    user = new_user().open(folder)
+    user.press("Ctrl+R")
+    assert off_by_deg(by_time(user)[0].backazimuth_deg, 0) > 30
+    user.menu("methods.wavefront")
+    user.fill(4)
+    user.press("Ctrl+R")
+    (from_command,) = cli_json("detect", folder, "--local-velocity", 4)["detections"]
+    (from_python,) = arrayview.detect(user.state.recording, local_velocity_km_per_s=4).arrivals
+    found_deg = by_time(user)[0].backazimuth_deg, from_command["backazimuth_deg"], from_python.backazimuth_deg
+    assert max(off_by_deg(each, 0) for each in found_deg) < 2
+
+
+def test_review_starts_at_the_first_detection_and_the_map_reaches_each(new_user, tmp_path):
+    recording = waves(spiral(), (40, 60, 0.25), (200, 200, 0.06, 3), length_s=240, noise=0.02)
+    user = new_user().open(write_folder(tmp_path / "two", recording))
+    user.session.update(max_s_per_km=0.1)
+    user.press("Ctrl+R", "N")
+    assert user.state.arrival.time_s == pytest.approx(T0 + 40, abs=1)
+    assert user.results.map.value.analysis.peak.slowness.s_per_km == pytest.approx(0.25, rel=0.02)
+    user.press("N")
+    assert user.state.search_s_per_km == 0.1
+    user.press("P")
+    plot = user.panels["slowness"].plot
+    user.wheel(plot, plot.disc.center(), 3)
+    assert user.state.search_s_per_km < 0.2

@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--project", metavar="FILE", help="keep the detections in this project, which is made if it does not exist")
     add("--save-recipe", metavar="FILE.toml", help="write the recipe that was used")
     add("--chunk", type=options.positive, default=CHUNK_S, metavar="S", help="seconds of data to hold at a time")
+    add("--local-velocity", type=options.positive, metavar="KM_PER_S", help="add the elevation term to the delays")
     methods.add_corrections(parser)
     add_spreading(parser)
     options.add_json(parser)
@@ -89,6 +90,7 @@ def _search(arguments: argparse.Namespace, given: Input, recipe: Recipe | None) 
         within,
         flipped=() if given.demo else given.flipped,
         chunk_s=arguments.chunk,
+        local_velocity_km_per_s=arguments.local_velocity,
     )
 
 

@@ -18,7 +18,7 @@ from arrayview.gui.model.gather.corrections import corrections_of
 from arrayview.gui.model.preferences import analyst, store_preferences
 from arrayview.gui.model.review import event_rules
 from arrayview.gui.session import Session
-from arrayview.io.bulletins.common import Reading
+from arrayview.io.bulletins.common import Reading, kept
 from arrayview.io.bulletins.formats import FORMATS, SeveralStations, read_readings
 from arrayview.io.bulletins.sheet import write_sheets
 from arrayview.project.exchange import export_bulletin, import_readings
@@ -41,7 +41,7 @@ def _write_bulletin(session: Session, accepted_only: bool, path: Path) -> None:
         arrivals = [arrival for arrival in state.arrivals if arrival.status == ACCEPTED or not accepted_only]
         bulletin = compile_bulletin(arrivals, event_rules(state), state.depths_km, progress, corrections_of(state))
         names = ", ".join(each.name for each in export_bulletin(path, format, bulletin, state.picks))
-        return f"Wrote {names}: {len(arrivals):,} arrivals, {len(bulletin.located):,} located events."
+        return f"Wrote {names}: {len(kept(bulletin)):,} arrivals, {len(bulletin.located):,} located events."
 
     session.run(f"Writing {path.name}", work, session.said.emit)
 

@@ -67,6 +67,7 @@ def detect(session: Session, within: Window | None = None) -> None:
         state.chosen_off,
         state.flipped,
         corrections=corrections_of(state),
+        local_velocity_km_per_s=state.methods.local_velocity_km_per_s,
     )
     session.jobs.submit(DETECTING, "Detecting", partial(run.work, search), run.finish)
     session.layout_wanted.emit("Review")

@@ -1,5 +1,6 @@
 """Step through the arrivals, and judge, rename and associate them."""
 
+import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -46,7 +47,10 @@ def step(session: Session, direction: int, *, extend: bool = False) -> None:
 
 def _step(session: Session, queue: Queue, direction: int, extend: bool = False) -> None:
     state = session.state
-    if arrival := queue.neighbour(state.arrival, direction, state.view.start_s if direction > 0 else state.view.end_s):
+    # A queue that nobody has touched is taken from its start, wherever the view happens to be.
+    is_fresh = queue.left == len(queue.by_time)
+    from_s = state.view.end_s if direction < 0 else -math.inf if is_fresh else state.view.start_s
+    if arrival := queue.neighbour(state.arrival, direction, from_s):
         recall(session, arrival, state.marked | {arrival.id} if extend else None)
     else:
         end = "end" if direction > 0 else "start"

@@ -39,8 +39,8 @@ LAYOUTS = {
     "Review": Layout(
         left=((("arrivals",), 0.58), (("location", "details", "events"), 0.42)),
         right=((("slowness",), 0.56), (("map", "array", "fit"), 0.44)),
-        bottom=((("detector", "vespagram"), 0.22), (("timeline",), 0.17)),
-        left_width=0.275,
+        bottom=((("detector", "vespagram"), 0.25), (("timeline",), 0.15)),
+        left_width=0.285,
         right_width=0.225,
     ),
     "Picking": Layout(

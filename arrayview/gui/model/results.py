@@ -335,7 +335,16 @@ class Results(Products):
             return None
         self.require_steering(state)
         watched, span = review.watched_beam(state, self.recipe.need()), covering(state.view, state.recording.span)
-        return review.detector, state.recording, state.chosen_off, state.flipped, watched, span, corrections_of(state)
+        return (
+            review.detector,
+            state.recording,
+            state.chosen_off,
+            state.flipped,
+            watched,
+            span,
+            corrections_of(state),
+            state.methods.local_velocity_km_per_s,
+        )
 
 
 def compute_all(state: State, known: Known, progress: Progress) -> Known:

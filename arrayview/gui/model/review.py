@@ -51,6 +51,7 @@ def at_arrival(state: State, arrival: Arrival, match: Match | None) -> dict[str,
         **{"window": window, "view": view, "band": band, "cursor_s": arrival.time_s, "filter_on": True},
         "steering": arrival.slowness or state.steering,
         "steering_source": FROM_ARRIVAL if arrival.slowness else FROM_MAP,
+        "recalled_s_per_km": arrival.slowness_s_per_km or 0.0,
         "left_out": frozenset(recording.ids) - used if len(used) >= 3 else frozenset(),
         "reference_place": arrival.place if len(used) >= 3 else None,
         "phase": state.phase if arrival.phase in (NOISE, "?") else arrival.phase,
@@ -134,12 +135,13 @@ def detector(
     watched: Watched,
     span: Window,
     corrections: Corrections | None,
+    local_velocity_km_per_s: float | None,
     progress: Progress,
 ) -> DetectorTrace:
     averages = watched.recipe.averages
     near = (
         Source.of(recording)
-        .using(off, flipped)
+        .using(off, flipped, local_velocity_km_per_s)
         .read(Window.between(span.start_s - lead_s(averages), span.end_s + 30 * averages.sta_s))
     )
     near = replace(near, geometry=corrected(near.geometry, corrections))

@@ -87,6 +87,7 @@ class State:
     arrival: Arrival | None = None
     marked: frozenset[str] = frozenset()
     in_review: bool = False
+    recalled_s_per_km: float = 0.0
     left_out: frozenset[str] = frozenset()
     reference_place: Place | None = None
     queue_filter: str = "all"
@@ -123,8 +124,9 @@ class State:
 
     @cached_property
     def search_s_per_km(self) -> float:
-        """The slowness map's radius: the user's choice, or the default for the array and band."""
-        return self.max_s_per_km or defaults.default_grid(self.recording, self.band).max_s_per_km
+        """The slowness map's radius: the user's choice or the default, but wide enough for the recalled arrival."""
+        usual = self.max_s_per_km or defaults.default_grid(self.recording, self.band).max_s_per_km
+        return usual if self.recalled_s_per_km < 0.95 * usual else float(f"{1.3 * self.recalled_s_per_km:.2g}")
 
     @cached_property
     def off(self) -> frozenset[str]:
@@ -140,13 +142,13 @@ class State:
 
     def changed(self, **changes: Any) -> "State":
         """An arrival's steering gives way to the map's when window or band change; its review ends with distance."""
-        new = replace(self, **changes)
+        new = replace(replace(self, recalled_s_per_km=0.0) if "max_s_per_km" in changes else self, **changes)
         has_moved = (new.window, new.band) != (self.window, self.band) and "steering_source" not in changes
         if new.steering_source == FROM_ARRIVAL and (has_moved or not (new.arrival and new.arrival.slowness)):
             new = replace(new, steering_source=FROM_MAP)
         stays = new.in_review and new.arrival and new.window.padded(new.window.length_s).holds(new.arrival.time_s)
-        if not stays and (new.in_review or new.left_out or new.reference_place):
-            new = replace(new, in_review=False, left_out=frozenset(), reference_place=None)
+        if not stays and (new.in_review or new.recalled_s_per_km or new.left_out or new.reference_place):
+            new = replace(new, in_review=False, recalled_s_per_km=0.0, left_out=frozenset(), reference_place=None)
         return new
 
     @cached_property

@@ -102,8 +102,10 @@ class ArrivalPanel(Panel):
             "quality": Column(
                 "Q", lambda a: number_text(a.quality, "d"), "Quality of the slowness, from 1 (best) to 4"
             ),
-            "event_id": Column("Event", event, "Arrivals with the same number form one event"),
-            "": Column("Catalogue", catalogue, "The catalogue event's phase that fits, and the time residual"),
+            "event_id": Column("Ev.", event, "Arrivals with the same number form one event"),
+            "": Column(
+                "Catalogue", catalogue, "The catalogue event's phase that fits, and the time residual", numeric=False
+            ),
             "slowness_s_per_km": Column(
                 unit, lambda a: number_text(a.slowness_s_per_km, f".{decimals}f", scale), "Slowness"
             ),

@@ -52,23 +52,13 @@ class DetectorPlot(TimePlot):
         if trace is None:
             painting.message(painter, area, self.session.results.detector.problem or "Computing…", theme)
             return
-        upper = QRectF(area.left(), area.top(), area.width(), 0.56 * area.height())
-        lower = area.adjusted(0, upper.height() + 3, 0, 0)
+        upper = QRectF(area.left(), area.top() + self.line_px, area.width(), 0.5 * (area.height() - self.line_px))
+        lower = area.adjusted(0, self.line_px + upper.height() + 3, 0, 0)
         shown = (trace.times_s >= self.span.start_s) & (trace.times_s <= self.span.end_s)
         decades = np.log10(np.maximum(trace.sta / trace.lta, 1e-3))
         top = max(float(np.nanmax(decades[shown], initial=0)) * 1.08, math.log10(2 * trace.beam.threshold))
-        self.draw_value_axis(
-            painter,
-            lower,
-            -0.4,
-            top,
-            "SNR",
-            {
-                math.log10(v): f"{v:g}"
-                for v in (1, *((10, 1000) if top > 2.6 else (10, 100) if top > 1 else (round(10**top * 0.8),)))
-                if math.log10(v) <= top
-            },
-        )
+        highest = 10 ** math.floor(top) if top > 1 else round(0.8 * 10**top)
+        self.draw_value_axis(painter, lower, -0.4, top, "SNR", {0: "1", math.log10(highest): str(highest)})
         painter.save()
         painter.setClipRect(area)
         self._draw_beam(painter, trace, upper)

@@ -40,6 +40,7 @@ class SlownessPanel(Panel):
         )
         self.peak_label, self.power_label = label(style="readout"), label(style="muted")
         self.corrected_label = label(style="readout")
+        self.peak_label.setContentsMargins(0, 3, 0, 0)
         self.notes = Notes(session)
         tools = choice_box(session, "method"), spacer(), radius_box, choice_box(session, "unit")
         self.column.addWidget(tool_row(*tools, actions["analyse.response_overlay"]))

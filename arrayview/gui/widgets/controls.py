@@ -113,6 +113,7 @@ class OptionBox(QComboBox):
         self._session, self._options, self._current, self._choose = session, options, current, choose
         self._shown: dict[Any, str] = {}
         self.activated.connect(self._activated)
+        self.currentIndexChanged.connect(self.updateGeometry)
         session.changed.connect(self._refresh)
 
     def sizeHint(self) -> QSize:
@@ -121,7 +122,9 @@ class OptionBox(QComboBox):
         return QSize(min(hint.width() + 4, 24 * self.fontMetrics().averageCharWidth()), hint.height())
 
     def minimumSizeHint(self) -> QSize:
-        return self.sizeHint()
+        """In a crowded row, it shrinks to its present text before other controls are folded away."""
+        hint = self.sizeHint()
+        return QSize(min(hint.width(), self.fontMetrics().horizontalAdvance(self.currentText()) + 34), hint.height())
 
     def paintEvent(self, e: QPaintEvent | None) -> None:
         """As usual, but what does not fit ends in dots."""

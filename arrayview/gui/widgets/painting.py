@@ -152,12 +152,12 @@ def dots(painter: QPainter, x: Array, y: Array, colour: str | QColor, size: floa
         painter.drawPoints(polyline(x, y))
 
 
-def backed_text(painter: QPainter, x: float, y: float, text: str, theme: Theme) -> None:
+def backed_text(painter: QPainter, x: float, y: float, text: str, theme: Theme, colour: QColor | str = "") -> None:
     """A caption that stays legible over curves."""
     metrics = painter.fontMetrics()
     painter.fillRect(
         QRectF(x - 2, y - metrics.height() / 2, metrics.horizontalAdvance(text) + 4, metrics.height()),
         translucent(theme.plot, 0.8),
     )
-    painter.setPen(QColor(theme.muted))
+    painter.setPen(QColor(colour or theme.muted))
     text_at(painter, x, y, text, LEFT)

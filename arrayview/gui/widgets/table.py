@@ -201,7 +201,7 @@ class RecordTable(QTableView):
         for column in self._model.columns:
             texts = sorted({column.text(record) for record in sample}, key=len)[-4:]
             width = max((metrics.horizontalAdvance(text) for text in texts), default=0) + 22 * bool(column.checked)
-            self._widths.append(min(max(width, metrics.horizontalAdvance(column.title)), column.widest) + 10)
+            self._widths.append(min(max(width, metrics.horizontalAdvance(column.title)), column.widest) + 9)
         self._share_width()
 
     def _share_width(self) -> None:

@@ -16,7 +16,7 @@ from arrayview.gui.model.state import State
 from arrayview.gui.model.units import amplitude_text
 from arrayview.gui.panels.traces.rows import BEAM_ROW, Rows
 from arrayview.gui.theme import translucent
-from arrayview.gui.widgets.painting import LEFT, LabelSpace, pen, small, text_at
+from arrayview.gui.widgets.painting import LEFT, LabelSpace, backed_text, pen, small, text_at
 from arrayview.gui.widgets.time_plot import TimePlot
 from arrayview.project.records import BEAM, Pick
 
@@ -94,10 +94,9 @@ class Marks:
                 x = round(plot.x_of(phase.time_s))
                 painter.setPen(pen(translucent(plot.theme.phase, 0.8), dashed=True))
                 painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
-                painter.setPen(QColor(plot.theme.phase))
                 heights = (area.top() + plot.line_px * (row + 0.45) * 0.85 for row in range(2))
                 if y := next((y for y in heights if space.claim(x + 3, y, phase.name)), None):
-                    text_at(painter, x + 3, y, phase.name, LEFT)
+                    backed_text(painter, x + 3, y, phase.name, plot.theme, plot.theme.phase)
 
     def arrivals(self) -> None:
         """Flags along the foot of the beam: hollow until they are accepted. The selected one has a line too."""
@@ -123,7 +122,7 @@ class Marks:
                 painter.drawLine(QLineF(x, self.rows.beam.top(), x, foot))
             painter.drawPolygon(QPolygonF([QPointF(x, foot - 8), QPointF(x + 4.5, foot), QPointF(x - 4.5, foot)]))
             if space.claim(x + 6, foot, arrival.phase):
-                text_at(painter, x + 6, foot - plot.line_px / 2 + 1, arrival.phase, LEFT)
+                backed_text(painter, x + 7, foot - plot.line_px / 2 + 1, arrival.phase, plot.theme, colour)
         painter.setBrush(Qt.BrushStyle.NoBrush)
 
     def wavefront(self) -> None:
