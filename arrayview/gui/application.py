@@ -26,7 +26,7 @@ _SCREENSHOT_SIZE = QSize(1600, 940)
 class Collector(QTimer):
     """Runs Python's collector on the GUI thread only: a worker that finalised a QObject would crash Qt.
 
-    Its ticks also give Python the chance to see Ctrl+C.
+    Its ticks also give Python the chance to see Ctrl+C, or the end of the login.
     """
 
     def __init__(self, parent: QObject) -> None:
@@ -104,7 +104,8 @@ def run(
         window = MainWindow(wanted, theme, remembers=screenshot is None)
         # Without a hook, an exception that escapes a slot aborts the process.
         sys.excepthook = lambda kind, error, trace: window.session.fail(error)
-        signal.signal(signal.SIGINT, lambda *_: window.close())
+        for ending in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(ending, lambda *_: window.close())
         application.file_opened.connect(lambda path: open_paths(window, [path]))
         window.show()
         QTimer.singleShot(100, window.docks.prepare)

@@ -6,6 +6,8 @@ from functools import cache
 from PyQt6.QtGui import QColor, QPalette
 from PyQt6.QtWidgets import QApplication
 
+from arrayview.io.resources import resource_path
+
 
 @dataclass(frozen=True)
 class Theme:
@@ -82,6 +84,7 @@ def style_sheet(theme: Theme) -> str:
     tint = QColor(theme.accent)
     wash = f"rgba({tint.red()}, {tint.green()}, {tint.blue()}, 45)"
     good, points = QColor(theme.phase), QApplication.font().pointSizeF()
+    icons = resource_path("icons").as_posix()
     return f"""
         QMainWindow::separator {{ background: {theme.window}; width: 5px; height: 5px; }}
         QMainWindow::separator:hover {{ background: {theme.border}; }}
@@ -96,13 +99,16 @@ def style_sheet(theme: Theme) -> str:
         QToolButton:checked {{ background: {wash}; border-color: {theme.accent}; }}
         QToolButton#primary {{ background: {theme.accent}; color: white; padding: 3px 10px; font-weight: 600; }}
         QToolButton#primary:disabled {{ background: {theme.faint}; }}
-        QDockWidget {{ font-weight: 600; color: {theme.muted}; }}
+        QDockWidget {{ font-weight: 600; color: {theme.muted};
+                       titlebar-close-icon: url("{icons}/dock-close.svg");
+                       titlebar-normal-icon: url("{icons}/dock-float.svg"); }}
         QDockWidget::title {{ background: {theme.window}; padding: 4px 6px 2px; }}
         QTabBar::tab {{ background: {theme.window}; color: {theme.muted}; padding: 4px 10px;
                         border-bottom: 2px solid transparent; }}
         QTabBar::tab:selected {{ color: {theme.text}; border-bottom-color: {theme.accent}; }}
         QTableView {{ border: none; background: {theme.plot}; color: {theme.text};
                       selection-background-color: {wash}; selection-color: {theme.text}; }}
+        QTableView::indicator:unchecked {{ border: 1px solid {theme.muted}; border-radius: 2px; }}
         QHeaderView {{ background: {theme.plot}; }}
         QHeaderView::section {{ background: {theme.plot}; color: {theme.muted}; border: none; padding: 2px 4px;
                                 border-bottom: 1px solid {theme.border}; }}

@@ -24,11 +24,12 @@ class _ResidualBar(Plot):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Residual colours")
         self.limit_ms = 1.0
-        self.setFixedWidth(round(3.6 * self.fontMetrics().height()))
+        self.setFixedWidth(round(3.9 * self.fontMetrics().height()))
 
     def draw(self, painter: QPainter) -> None:
         bar = QRectF(3, 12, 8, self.height() - 52)
-        painting.colour_bar(painter, bar, DIVERGING, -self.limit_ms, self.limit_ms, "Residual (ms)", self.theme)
+        limit, unit = (self.limit_ms, "ms") if self.limit_ms < 1000 else (self.limit_ms / 1000, "s")
+        painting.colour_bar(painter, bar, DIVERGING, -limit, limit, f"Residual ({unit})", self.theme)
 
 
 class ArrayPanel(Panel):

@@ -188,7 +188,13 @@ class PolarPlot(Plot):
             text_at(painter, disc.center().x() + east * reach_x, disc.center().y() - north * reach_y, label)
         if not (self.has_bar and self._picture):
             return
-        text_at(painter, 5, self.height() - line / 2 - 1, f"Rings: {self.session.state.unit}", LEFT)
+        text_at(
+            painter,
+            max(disc.left() - 2.5 * line, 5),
+            disc.bottom() + line / 2 - 1,
+            f"Rings: {self.session.state.unit}",
+            LEFT,
+        )
         bar = QRectF(disc.right() + line + 2, disc.top() + 0.1 * disc.height(), 8, 0.8 * disc.height())
         painting.colour_bar(painter, bar, POWER, *self._picture.bar, theme)
 

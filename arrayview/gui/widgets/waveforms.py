@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter
+from PyQt6.QtGui import QColor, QImage, QPaintEngine, QPainter
 
 from arrayview.core.signal.filters import runs
 from arrayview.core.signal.pyramid import Pyramid
@@ -15,7 +15,7 @@ from arrayview.core.signal.shifting import interpolated, padded_slice
 from arrayview.core.spans import Window
 from arrayview.core.types import Array
 from arrayview.gui.widgets.painting import indexed_image, pen, polyline
-from arrayview.gui.widgets.raster import rasterised
+from arrayview.gui.widgets.raster import Placing, Raster
 
 _MOST_CURVE_POINTS = 90_000
 
@@ -55,13 +55,23 @@ class Columns:
         self._key: object = None
         self._first, self._values = 0, np.empty((2, 0, 0), dtype=np.float32)
         self._places: tuple[object, Array] = (None, self._values)
+        self._raster = Raster()
         #: The last image that was made of them: its inputs, itself and the lanes' peaks.
         self.painted: tuple[object, QImage, list[float]] = (None, QImage(), [])
 
     def places(self, lanes: Sequence[Lane]) -> Array:
         if self._places[0] is not lanes:
-            self._places = lanes, np.array([(a.centre_y, a.half_px, a.reach_px, a.sets_scale) for a in lanes]).T
+            rows = [(a.centre_y, a.half_px, a.reach_px, a.sets_scale, a.colour.rgba()) for a in lanes]
+            self._places = lanes, np.array(rows).T
         return self._places[1]
+
+    def picture(self, lanes: Sequence[Lane], extremes: Array, placing: Placing, height: int, key: object) -> QImage:
+        """Of the last columns. Without a `key`, they are not taken to be the same as before."""
+        colours = {0: 0}
+        inks = [colours.setdefault(int(rgba), len(colours)) for rgba in self.places(lanes)[4].tolist()]
+        key = (self._key, key or object())
+        indices = self._raster.draw(key, self._first, extremes, placing, np.array(inks, dtype=np.uint8), height)
+        return indexed_image(indices, list(colours))
 
     def of(self, lanes: Sequence[Lane], view: Window, count: int) -> Array:
         zero_s, column_s = lanes[0].start_s, view.length_s / count
@@ -118,24 +128,18 @@ def paint_lanes(
         known = np.maximum(np.count_nonzero(~np.isnan(shapes), axis=(0, 2)), 1)
         shapes = shapes - (np.nansum(shapes, axis=(0, 2), dtype=float) / known).astype(np.float32)[:, None]
     peaks = np.nan_to_num(np.fmax(-np.fmin.reduce(shapes[0], axis=1), np.fmax.reduce(shapes[-1], axis=1))).astype(float)
-    centres, halves, reaches, counts = columns.places(lanes)
+    centres, halves, reaches, counts, _ = columns.places(lanes)
     fulls = np.full(len(lanes), scaling.fixed or (peaks * counts).max()) if scaling.common else peaks
     ratio, top = (1.0, 0.0) if as_curves else (pixel_ratio, area.top())
     gains = np.minimum(ratio * scaling.gain * halves / np.where(fulls > 0, fulls, 1), 1e37)
-    with np.errstate(over="ignore"):
-        heights = shapes * -gains.astype(np.float32)[:, None]
-    if (peaks * gains > ratio * reaches).any():
-        limits = (ratio * reaches).astype(np.float32)[:, None]
-        np.clip(heights, -limits, limits, out=heights)
-    heights += (ratio * (centres - top)).astype(np.float32)[:, None]
+    placing = Placing(ratio * (centres - top), gains, peaks * gains, ratio * reaches)
     if as_curves:
-        _draw_curves(painter, area, view, lanes, heights[0], fine)
+        _draw_curves(painter, area, view, lanes, placing.heights(shapes)[0], fine, pixel_ratio)
     else:
-        colours = {0: 0}
-        inks = np.array([colours.setdefault(lane.colour.rgba(), len(colours)) for lane in lanes], dtype=np.uint8)
-        image = rasterised(heights[1], heights[0], inks, max(1, round(area.height() * pixel_ratio)))
-        columns.painted = inputs, indexed_image(image, list(colours)), peaks.tolist()
-        painter.drawImage(area, columns.painted[1])
+        height = max(1, round(area.height() * pixel_ratio))
+        image = columns.picture(lanes, shapes, placing, height, None if scaling.demean else (top, ratio))
+        columns.painted = inputs, image, peaks.tolist()
+        painter.drawImage(area, image)
     return peaks.tolist()
 
 
@@ -152,18 +156,25 @@ def _curve(lane: Lane, view: Window, fine: int) -> Array:
 
 
 def _draw_curves(
-    painter: QPainter, area: QRectF, view: Window, lanes: Sequence[Lane], heights: Array, fine: int
+    painter: QPainter, area: QRectF, view: Window, lanes: Sequence[Lane], heights: Array, fine: int, pixel_ratio: float
 ) -> None:
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     sample_px = area.width() / (view.length_s * lanes[0].rate_hz)
+    # Width 0 is one device pixel. Wider pens are over ten times slower, so a fine screen gets that line several times.
+    engine = painter.paintEngine()
+    is_raster = engine is not None and engine.type() == QPaintEngine.Type.Raster
+    steps = np.arange(1, round(0.8 * pixel_ratio) if is_raster else 0) / pixel_ratio
+    nudges = np.array([(0, 0), *((step, 0) for step in steps), *((0, step) for step in steps)])
+    nudges = nudges - nudges.mean(axis=0)
     for lane, y in zip(lanes, heights, strict=True):
         lead = _first_sample(lane, view) - (view.start_s - lane.start_s) * lane.rate_hz
         x = area.left() + (lead + np.arange(len(y)) / fine) * sample_px
-        # Width 0 is one device pixel. Wider pens are over ten times slower.
-        painter.setPen(pen(lane.colour, 0))
+        painter.setPen(pen(lane.colour, 0 if is_raster else 0.7))
         for first, end in runs(~np.isnan(y)):
-            painter.drawPolyline(polyline(x[first:end], y[first:end]))
+            line = polyline(x[first:end], y[first:end])
+            for right, down in nudges.tolist():
+                painter.drawPolyline(line.translated(right, down))
         if sample_px >= 9:
             dots = pen(lane.colour, 3.2)
             dots.setCapStyle(Qt.PenCapStyle.RoundCap)

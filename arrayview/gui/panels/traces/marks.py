@@ -26,14 +26,15 @@ _MOST_FLAGS = 300
 
 
 def remedy_buttons(plot: TimePlot, rows: Rows) -> list[tuple[QRectF, Finding]]:
-    """At the right end of each faulty trace."""
-    state, height = plot.session.state, 0.9 * plot.line_px
-    findings, ids, left = plot.session.results.findings(state), state.recording.ids, plot.area.right() + 3
+    """At the right end of each faulty trace. Where rows are too thin for a word, they are small marks in the margin."""
+    state, right = plot.session.state, plot.width() - 14.0
+    findings, ids = plot.session.results.findings(state), state.recording.ids
+    if rows.height < 0.7 * plot.line_px:
+        left, right, height = right, right + 11, max(rows.height, 4.0)
+    else:
+        left, height = plot.area.right() + 3, 0.9 * plot.line_px
     return [
-        (
-            QRectF(left, rows.box(channel).center().y() - height / 2, plot.width() - left - 14, height),
-            findings[ids[channel]],
-        )
+        (QRectF(left, rows.box(channel).center().y() - height / 2, right - left, height), findings[ids[channel]])
         for channel in (rows.shown if findings else ())
         if ids[channel] in findings
     ]
@@ -199,7 +200,8 @@ class Marks:
             painter.setPen(pen(theme.warning))
             painter.setBrush(QColor(theme.warning_ground))
             painter.drawRoundedRect(box, 3, 3)
-            text_at(painter, box.center().x(), box.center().y(), BUTTONS[finding.remedy])
+            if box.width() > plot.line_px:
+                text_at(painter, box.center().x(), box.center().y(), BUTTONS[finding.remedy])
 
     def _named(self) -> tuple[int, ...]:
         line_px, height = self.plot.line_px, self.rows.height

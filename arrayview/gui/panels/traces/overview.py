@@ -51,7 +51,8 @@ class Overview(TimePlot):
         for span, alpha in ((state.view, 0.16), (state.window, 0.8)):
             left, right = self.x_of(span.start_s), self.x_of(span.end_s)
             box = QRectF(left, area.top(), max(right - left, 2), area.height())
-            painter.fillRect(box, translucent(theme.accent, alpha))
+            # Only a thin mark is solid, so that the levels show through.
+            painter.fillRect(box, translucent(theme.accent, alpha if box.width() < 8 else min(alpha, 0.3)))
             painter.setPen(pen(theme.accent))
             if span is state.view:
                 painter.drawRect(box)

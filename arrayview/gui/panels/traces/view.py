@@ -31,6 +31,8 @@ class TraceView(TimePlot):
         self._backdrop = Backdrop(self)
         self._peaks: dict[int, float] = {}
         self._columns, self._gutter = Columns(), Backdrop(self)
+        self._beam: tuple[object, list[Lane]] = (None, [])
+        self._beam_columns = Columns()
         self._lanes: tuple[object, list[int], list[Lane]] = (None, [], [])
 
     def _boxes(self) -> tuple[QRectF, QRectF]:
@@ -161,12 +163,12 @@ class TraceView(TimePlot):
             return {}
         colour = QColor(self.theme.faint if self.beam_dimmer.dimmed else self.theme.beam)
         beam, half_px = result.beam, 0.45 * box.height()
-        lane = Lane(
-            result.pyramid, 0, beam.start_s, beam.sampling_rate_hz, box.center().y(), half_px, box.height() / 2, colour
-        )
+        if self._beam[0] != (layout := (result, box, colour)):
+            place = box.center().y(), half_px, box.height() / 2
+            self._beam = layout, [Lane(result.pyramid, 0, beam.start_s, beam.sampling_rate_hz, *place, colour)]
         # On a common scale the largest channel would fill the beam's row, so a wrong steering shows as a loss.
         ids = state.recording.ids
         largest = max((peak for c, peak in self._peaks.items() if ids[c] not in state.off), default=None)
         scaling = Scaling(state.gain, state.scale == "common", not state.filter_on, largest)
         ratio = self.pixel_ratio
-        return {BEAM_ROW: paint_lanes(painter, box, state.view, [lane], scaling, ratio)[0]}
+        return {BEAM_ROW: paint_lanes(painter, box, state.view, self._beam[1], scaling, ratio, self._beam_columns)[0]}
