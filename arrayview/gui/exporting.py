@@ -1,10 +1,10 @@
 """Write a panel as a picture or as numbers, and the beam as a waveform."""
 
+from contextlib import ExitStack
 from pathlib import Path
 
 from PyQt6.QtCore import QMarginsF, QPoint, QSizeF
 from PyQt6.QtGui import QColor, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
-from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QWidget
 
 from arrayview.core.beams.beam import form_beam
@@ -15,6 +15,7 @@ from arrayview.core.types import Progress
 from arrayview.gui.model import rotating
 from arrayview.gui.panel import Panel
 from arrayview.gui.session import Session
+from arrayview.gui.svg import SvgDrawing
 from arrayview.gui.widgets.plot import PRINT_SCALE, Plot
 from arrayview.io.writing import atomic, write_beam, write_csv, write_npz
 
@@ -62,13 +63,8 @@ def picture_of(widget: QWidget, scale: float = PRINT_SCALE) -> QImage:
 def save_picture(widget: QWidget, path: Path, scale: float = PRINT_SCALE) -> None:
     with atomic(path) as scratch:
         if path.suffix.lower() == ".svg":
-            drawing = QSvgGenerator()
-            drawing.setFileName(str(scratch))
-            drawing.setSize(widget.size())
-            drawing.setViewBox(widget.rect())
-            drawing.setResolution(widget.logicalDpiX())
-            drawing.setTitle(widget.accessibleName())
-            _paint(widget, drawing)
+            _paint(widget, drawing := SvgDrawing(widget))
+            scratch.write_text(drawing.text(), "utf-8")
         elif path.suffix.lower() == ".pdf":
             _save_pdf(widget, scratch)
         elif not picture_of(widget, scale).save(str(scratch), "PNG"):
@@ -87,20 +83,16 @@ def _save_pdf(widget: QWidget, path: Path) -> None:
 
 
 def _paint(widget: QWidget, device: QPaintDevice) -> None:
-    is_window = widget.isWindow()
-    plots = [] if is_window else [each for each in (widget, *widget.findChildren(Plot)) if isinstance(each, Plot)]
-    with QPainter(device) as painter:
+    parts = [] if widget.isWindow() else [widget, *widget.findChildren(QWidget)]
+    with QPainter(device) as painter, ExitStack() as printing:
         painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
-        try:
-            for plot in plots:
-                plot.exporting = True
-            if isinstance(widget, Plot):
-                widget.paint_on(painter)
-            else:
-                widget.render(painter, QPoint())
-        finally:
-            for plot in plots:
-                plot.exporting = False
+        for part in parts:
+            if in_print := getattr(part, "in_print", None):
+                printing.enter_context(in_print(device.devicePixelRatioF()))
+        if isinstance(widget, Plot):
+            widget.paint_on(painter)
+        else:
+            widget.render(painter, QPoint())
 
 
 def export_beam(session: Session, path: Path) -> None:

@@ -1,7 +1,9 @@
 import logging
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from PIL import Image
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtGui import QImage, QKeySequence
 from PyQt6.QtTest import QTest
@@ -89,7 +91,7 @@ def test_every_panel_exports_as_pictures_and_its_numbers_agree_in_csv_and_npz(de
             demo.wait()
         assert round(QImage(str(tmp_path / f"{name}.png")).dotsPerMeterX() * 0.0254) >= 300
         assert (tmp_path / f"{name}.pdf").read_bytes().count(b"/Type /Page\n") == 1
-        assert (tmp_path / f"{name}.svg").read_text().rstrip().endswith("</svg>")
+        assert len(ElementTree.parse(tmp_path / f"{name}.svg").getroot()) > 1
         if has_numbers:
             with np.load(tmp_path / f"{name}.npz") as arrays:
                 lengths = {len(arrays[key]) for key in arrays}
@@ -97,8 +99,26 @@ def test_every_panel_exports_as_pictures_and_its_numbers_agree_in_csv_and_npz(de
             with_numbers += 1
         demo.window.docks.toggle(name)
     assert with_numbers > 15
+    assert "<clipPath" in (tmp_path / "slowness.svg").read_text()
     table = np.loadtxt(tmp_path / "slowness.csv", delimiter=",", skiprows=1)
     assert np.load(tmp_path / "slowness.npz")["relative_power"] == pytest.approx(table[:, 2], rel=1e-6)
+
+
+def test_an_svg_looks_like_the_png_and_keeps_text_as_text(user, tmp_path):
+    user.press("F2")
+    user.fill("<b>&")
+    user.press("Down", "Space")
+    for name in ("traces", "array", "vespagram"):
+        for suffix in ("png", "svg"):
+            export_panel(user.panels[name], tmp_path / f"{name}.{suffix}")
+            user.wait()
+        assert QImage(str(tmp_path / f"{name}.svg")).save(str(tmp_path / "drawn.png"))
+        drawn, true = (
+            np.asarray(Image.open(tmp_path / file).convert("L").resize((40, 20), Image.Resampling.BOX), float).ravel()
+            for file in ("drawn.png", f"{name}.png")
+        )
+        assert np.corrcoef(drawn, true)[0, 1] > 0.9, name
+    assert "<b>&" in ElementTree.parse(tmp_path / "traces.svg").getroot().itertext()
 
 
 def controls(window):

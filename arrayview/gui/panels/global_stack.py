@@ -60,7 +60,7 @@ class GlobalPlot(AxesPlot):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         space, inner = LabelSpace(painter), area.adjusted(44, 22, -6, -6)
         for curve in self.curves:
-            painter.setPen(pen(QColor(255, 255, 255, 70), 0))
+            painter.setPen(pen(QColor(255, 255, 255, 70), self.hairline))
             self.draw_line(painter, curve.distances_deg, curve.times_s)
         for curve in self.curves:
             across, up = self.pixels(curve.distances_deg, curve.times_s)

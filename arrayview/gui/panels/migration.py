@@ -50,13 +50,13 @@ class SlicePlot(AxesPlot):
         colours = [QColor(self.theme.faint).rgba(), *colour_table(POWER)[1:]]
         self.draw_image(painter, painting.indexed_image(picture.levels[depth], colours), *self.whole)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(pen(QColor(150, 150, 150, 200), 0))
+        painter.setPen(pen(QColor(150, 150, 150, 200), self.hairline))
         for line in picture.coast:
             self.draw_line(painter, *line.T)
         space, inner = LabelSpace(painter), self.area.adjusted(6, 10, -44, -10)
         for lag_s, lines in picture.isochrones[depth].items():
             for line in lines:
-                painter.setPen(pen(QColor(255, 255, 255, 150), 0))
+                painter.setPen(pen(QColor(255, 255, 255, 150), self.hairline))
                 self.draw_line(painter, *line.T)
                 at, text = self.point_of(*line[len(line) // 3]), f"{tick_text(lag_s)} s"
                 if inner.contains(at) and space.claim(at.x(), at.y(), text):

@@ -60,7 +60,7 @@ class StackTracePlot(TimePlot):
         x, y = self.pixels(upper, times_s[seen], trace.s_per_deg[seen], *S_PER_DEG)
         width = max(area.width() / self.span.length_s, 1.5)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(pen(translucent(theme.text, 0.55), 0))
+        painter.setPen(pen(translucent(theme.text, 0.55), self.hairline))
         for at, up, size, colour in zip(
             x, y, trace.amplitudes[seen].tolist(), slowness_colours(trace.s_per_deg[seen]).tolist(), strict=True
         ):

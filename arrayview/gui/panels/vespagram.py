@@ -54,7 +54,7 @@ class VespaPlot(TimeImage):
         painter.setPen(pen(ink, dashed=True))
         painter.drawLine(QLineF(area.left(), y, area.right(), y))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(pen(QColor(255, 255, 255, 120), 0))
+        painter.setPen(pen(QColor(255, 255, 255, 120), self.hairline))
         for line in picture.contours:
             painter.drawPolyline(painting.polyline(*self.pixels(area, line[:, 0], line[:, 1], sweep.first, sweep.last)))
         self._draw_phases(painter, sweep)

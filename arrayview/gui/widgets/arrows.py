@@ -59,7 +59,7 @@ class ArrowPlot(PolarPlot):
         for zone in self._zones:
             painter.drawEllipse(self.point_of(zone.centre), zone.radius_s_per_km * scale, zone.radius_s_per_km * scale)
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.setPen(pen(translucent(theme.muted, 0.25), 0))
+        painter.setPen(pen(translucent(theme.muted, 0.25), self.hairline))
         for azimuth in map(math.radians, range(0, 180, 30)):
             spoke = QPointF(math.sin(azimuth), math.cos(azimuth)) * radius
             painter.drawLine(QLineF(centre - spoke, centre + spoke))

@@ -244,7 +244,7 @@ class SectionPlot(AxesPlot):
                     np.repeat(x[starts], 2),
                     np.column_stack([f.reduceat(y, starts) for f in (np.fmin, np.fmax)]).ravel(),
                 )
-            painter.setPen(pen(self.theme.trace if row else self.theme.beam, 0))
+            painter.setPen(pen(self.theme.trace if row else self.theme.beam, self.hairline))
             self.draw_line(painter, x, self._level(row) + y * (0.6 if row else self._stack_height))
 
     def draw_over(self, painter: QPainter) -> None:

@@ -39,7 +39,8 @@ class Curves(Graph):
         self._legend = legend or {}
 
     def add_curve(self, x: Array, y: Array, colour: str, width: float = 1.6) -> None:
-        self.addItem(pg.PlotCurveItem(x, y, pen=pg.mkPen(colour, width=width), connect="finite", antialias=True))
+        line = pg.mkPen(colour, width=width * self.devicePixelRatioF())
+        self.addItem(pg.PlotCurveItem(x, y, pen=line, connect="finite", antialias=True))
 
     def add_points(self, x: Array, y: Array, colour: str | QColor, size: float = 4) -> None:
         step = len(x) // _MOST_POINTS + 1

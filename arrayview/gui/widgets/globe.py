@@ -109,13 +109,13 @@ class Globe(Plot):
                 land.addPolygon(polyline(x[moves], y[moves]))
                 land.closeSubpath()
         painter.fillPath(land, QColor(theme.land))
-        painter.strokePath(land, pen(theme.faint, 0))
+        painter.strokePath(land, pen(theme.faint, self.hairline))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         is_global = self.reach_km > 4000
         step_km = 30 * KM_PER_DEG if is_global else nice_step(self.reach_km, 3)
         for ring in range(1, min(round(WORLD_KM / step_km), 40)):
             radius = ring * step_km * scale
-            painter.setPen(pen(translucent(theme.muted, 0.3), 0))
+            painter.setPen(pen(translucent(theme.muted, 0.3), self.hairline))
             painter.drawEllipse(origin, radius, radius)
             painter.setPen(QColor(theme.muted))
             if not is_global or ring % (1 if step_km * scale > 24 else 2) == 0:

@@ -1,7 +1,11 @@
 """A pyqtgraph plot in the application's theme, for layouts and curves that the user pans and zooms."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QPen
 
 from arrayview.gui.session import Session
 from arrayview.gui.theme import THEMES
@@ -25,16 +29,42 @@ class Graph(pg.PlotWidget):
         self._labels, self._theme_name = {"bottom": x_label, "left": y_label}, ""
         self._follow_theme()
 
+    @contextmanager
+    def in_print(self, scale: float) -> Iterator[None]:
+        """Dots become shapes instead of bitmaps, and pens, which count device pixels, grow with the scale."""
+        items, scale = self.scene().items(), scale / self.devicePixelRatioF()
+        dots = [item for item in items if isinstance(item, pg.ScatterPlotItem)]
+        pens = [(item, item.opts["pen"]) for item in items if isinstance(item, pg.PlotCurveItem)]
+        pens += [(item, item.pen) for item in items if isinstance(item, pg.InfiniteLine)]
+        self._style_axes(scale)
+        for item, pen in pens:
+            wider = QPen(pen)
+            wider.setWidthF(pen.widthF() * scale)
+            item.setPen(wider)
+        for item in dots:
+            item.setExportMode(True)
+        try:
+            yield
+        finally:
+            self._style_axes()
+            for item, pen in pens:
+                item.setPen(pen)
+            for item in dots:
+                item.setExportMode(False)
+
     def _follow_theme(self) -> None:
         if self._theme_name == self._session.state.theme:
             return
         self._theme_name = self._session.state.theme
+        self._style_axes()
+
+    def _style_axes(self, scale: float = 1.0) -> None:
         theme = THEMES[self._theme_name]
         self.setBackground(theme.plot)
         for side, text in self._labels.items():
             axis = self.getPlotItem().getAxis(side)
             axis.enableAutoSIPrefix(False)
-            axis.setPen(theme.border)
+            axis.setPen(theme.border, width=scale * self.devicePixelRatioF())
             axis.setTextPen(theme.muted)
             axis.setStyle(tickFont=small(self.font()), maxTickLevel=0, tickLength=3)
             axis.setTickDensity(1.6)

@@ -1,7 +1,8 @@
 """The base of the plots that paint themselves."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from PyQt6.QtCore import QEvent, Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
@@ -62,6 +63,19 @@ class Plot(QWidget):
     def pixel_ratio(self) -> float:
         """For what is drawn as an image."""
         return PRINT_SCALE if self.exporting else self.devicePixelRatioF()
+
+    @property
+    def hairline(self) -> float:
+        """The width of the finest pen. On screen 0 is one pixel and by far the quickest, but in print it vanishes."""
+        return 0.7 if self.exporting else 0
+
+    @contextmanager
+    def in_print(self, scale: float) -> Iterator[None]:
+        self.exporting = True
+        try:
+            yield
+        finally:
+            self.exporting = False
 
     def draw(self, painter: QPainter) -> None:
         raise NotImplementedError

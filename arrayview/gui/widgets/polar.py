@@ -110,7 +110,7 @@ class PolarPlot(Plot):
         self._draw_image(painter, outline)
         painter.setClipPath(outline)
         for level, lines in self._picture.isolines.items():
-            painter.setPen(pen(QColor(20, 20, 30, 150) if level >= -3 else QColor(255, 255, 255, 80), 0))
+            painter.setPen(pen(QColor(20, 20, 30, 150) if level >= -3 else QColor(255, 255, 255, 80), self.hairline))
             self._draw_lines(painter, lines, Slowness())
         if self._overlay:
             painter.setPen(pen("#ff7a45", 1.3))
@@ -144,12 +144,12 @@ class PolarPlot(Plot):
 
     def _draw_graticule(self, painter: QPainter) -> LabelSpace:
         centre, radius = self.disc.center(), self.disc.width() / 2
-        painter.setPen(pen(QColor(255, 255, 255, 55), 0))
+        painter.setPen(pen(QColor(255, 255, 255, 55), self.hairline))
         for azimuth_deg in range(0, 180, 30):
             spoke = QPointF(math.sin(math.radians(azimuth_deg)), math.cos(math.radians(azimuth_deg))) * radius
             painter.drawLine(QLineF(centre - spoke, centre + spoke))
         marks = rings(self.max_s_per_km, self.session.state.unit)
-        painter.setPen(pen(QColor(255, 255, 255, 85), 0))
+        painter.setPen(pen(QColor(255, 255, 255, 85), self.hairline))
         for s_per_km, _ in marks:
             size = s_per_km / self.max_s_per_km * radius
             painter.drawEllipse(centre, size, size)

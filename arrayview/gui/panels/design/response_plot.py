@@ -25,12 +25,12 @@ class ResponsePlot(PolarPlot):
         centre, radius = self.disc.center(), self.disc.width() / 2
         largest = self.max_s_per_km * design_scale(self.session.state)[2]
         step, space = nice_step(largest, 5), LabelSpace(painter)
-        painter.setPen(pen(QColor(255, 255, 255, 55), 0))
+        painter.setPen(pen(QColor(255, 255, 255, 55), self.hairline))
         for spoke in (QPointF(radius, 0), QPointF(0, radius)):
             painter.drawLine(QLineF(centre - spoke, centre + spoke))
         for ring in range(1, math.ceil(largest / step - 0.2)):
             size, text = ring * step / largest * radius, f"{ring * step:g}"
-            painter.setPen(pen(QColor(255, 255, 255, 85), 0))
+            painter.setPen(pen(QColor(255, 255, 255, 85), self.hairline))
             painter.drawEllipse(centre, size, size)
             if space.claim(centre.x() + 2, centre.y() + size, text):
                 haloed_text(painter, centre.x() + 2, centre.y() + size, text)
