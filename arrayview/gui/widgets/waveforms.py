@@ -48,53 +48,77 @@ class Scaling:
     fixed: float | None = None
 
 
+class _Table:
+    """What the lanes are, as arrays."""
+
+    def __init__(self, lanes: Sequence[Lane]) -> None:
+        self.lanes = lanes
+        self.places = np.array([(a.centre_y, a.half_px, a.reach_px, a.sets_scale) for a in lanes]).T
+        numbers = {0: 0}
+        self.inks = np.array([numbers.setdefault(lane.colour.rgba(), len(numbers)) for lane in lanes], dtype=np.uint8)
+        self.colours = list(numbers)
+        #: For neighbours with the same samples: those, their rate, and each lane's row and start.
+        self.groups = [
+            (*shared, *np.array([(lane.row, lane.start_s) for lane in alike]).T)
+            for shared, alike in groupby(lanes, lambda lane: (lane.pyramid, lane.rate_hz))
+        ]
+
+
 class Columns:
     """The lanes' extremes in each column of pixels. They lie still in time, so a pan computes only the new ones."""
 
     def __init__(self) -> None:
         self._key: object = None
-        self._first, self._values = 0, np.empty((2, 0, 0), dtype=np.float32)
-        self._places: tuple[object, Array] = (None, self._values)
+        #: Minima, maxima and sizes from column `_origin` on, with room to pan in. Those of the last view are valid.
+        self._origin, self._first, self._values = 0, 0, np.empty((3, 0, 0), dtype=np.float32)
+        self._table = _Table(())
         self._raster = Raster()
         #: The last image that was made of them: its inputs, itself and the lanes' peaks.
         self.painted: tuple[object, QImage, list[float]] = (None, QImage(), [])
 
-    def places(self, lanes: Sequence[Lane]) -> Array:
-        if self._places[0] is not lanes:
-            rows = [(a.centre_y, a.half_px, a.reach_px, a.sets_scale, a.colour.rgba()) for a in lanes]
-            self._places = lanes, np.array(rows).T
-        return self._places[1]
+    def table(self, lanes: Sequence[Lane]) -> _Table:
+        if self._table.lanes is not lanes:
+            self._table = _Table(lanes)
+        return self._table
 
-    def picture(self, lanes: Sequence[Lane], extremes: Array, placing: Placing, height: int, key: object) -> QImage:
+    def picture(self, extremes: Array, placing: Placing, height: int, key: object) -> QImage:
         """Of the last columns. Without a `key`, they are not taken to be the same as before."""
-        colours = {0: 0}
-        inks = [colours.setdefault(int(rgba), len(colours)) for rgba in self.places(lanes)[4].tolist()]
-        key = (self._key, key or object())
-        indices = self._raster.draw(key, self._first, extremes, placing, np.array(inks, dtype=np.uint8), height)
-        return indexed_image(indices, list(colours))
+        key = self._key, key or object()
+        indices = self._raster.draw(key, self._first, extremes, placing, self._table.inks, height)
+        return indexed_image(indices, self._table.colours)
 
-    def of(self, lanes: Sequence[Lane], view: Window, count: int) -> Array:
+    def of(self, lanes: Sequence[Lane], view: Window, count: int) -> tuple[Array, Array]:
+        """The minima and maxima, and each lane's largest absolute value."""
         zero_s, column_s = lanes[0].start_s, view.length_s / count
         first = round((view.start_s - zero_s) / column_s)
 
-        def computed(start: int, end: int) -> list[Array]:
-            parts = []
-            for (pyramid, rate_hz), alike in groupby(lanes, lambda lane: (lane.pyramid, lane.rate_hz)):
-                rows, starts_s = np.array([(lane.row, lane.start_s) for lane in alike]).T
-                parts.append(
-                    pyramid.columns(rows.astype(int), (zero_s - starts_s) * rate_hz, column_s * rate_hz, start, end)
-                )
-            return [np.concatenate(parts, axis=1)]
+        def held(start: int, end: int) -> Array:
+            return self._values[..., start - self._origin : end - self._origin]
 
-        moved = first - self._first
-        if self._key != (lanes, column_s, count) or abs(moved) >= count:
-            self._values = computed(first, first + count)[0]
-        elif moved > 0:
-            self._values = np.concatenate([self._values[..., moved:], *computed(self._first + count, first + count)], 2)
-        elif moved < 0:
-            self._values = np.concatenate([*computed(first, self._first), self._values[..., :moved]], 2)
-        self._key, self._first = (lanes, column_s, count), first
-        return self._values
+        def compute(start: int, end: int) -> None:
+            into, done = held(start, end), 0
+            for pyramid, rate_hz, rows, starts_s in self.table(lanes).groups:
+                origins = (zero_s - starts_s) * rate_hz
+                part = pyramid.columns(rows.astype(int), origins, column_s * rate_hz, start, end)
+                into[:2, done : (done := done + len(rows))] = part
+            into[2] = np.fmax(np.fmax(-into[0], into[1]), 0)
+
+        start, end = max(first, self._first), min(first, self._first) + count
+        if self._key != (lanes, column_s, count) or start >= end:
+            self._origin, self._values = first - count // 2, np.empty((3, len(lanes), 2 * count), dtype=np.float32)
+            start = end = first
+        elif not 0 <= first - self._origin <= count:
+            kept, self._origin = held(start, end).copy(), first - count // 2
+            held(start, end)[:] = kept
+        for new in ((first, start), (end, first + count)):
+            if new[0] < new[1]:
+                compute(*new)
+        self._key, self._first, shown = (lanes, column_s, count), first, held(first, first + count)
+        return shown[:2], shown[2].max(axis=1).astype(float)
+
+
+def _peaks(shapes: Array) -> Array:
+    return np.nan_to_num(np.fmax(-np.fmin.reduce(shapes[0], axis=1), np.fmax.reduce(shapes[-1], axis=1))).astype(float)
 
 
 def are_sparse(area: QRectF, view: Window, lanes: Sequence[Lane], pixel_ratio: float) -> bool:
@@ -123,12 +147,15 @@ def paint_lanes(
     as_curves = are_sparse(area, view, lanes, pixel_ratio)
     # Few samples are drawn with the sinc curve between them, on which picks are placed and snapped.
     fine = max(1, min(int(area.width() / in_view / 1.5), int(_MOST_CURVE_POINTS / len(lanes) / in_view), 32))
-    shapes = np.array([[_curve(lane, view, fine) for lane in lanes]]) if as_curves else columns.of(lanes, view, count)
+    if as_curves:
+        peaks = _peaks(shapes := np.array([[_curve(lane, view, fine) for lane in lanes]]))
+    else:
+        shapes, peaks = columns.of(lanes, view, count)
     if scaling.demean:
         known = np.maximum(np.count_nonzero(~np.isnan(shapes), axis=(0, 2)), 1)
         shapes = shapes - (np.nansum(shapes, axis=(0, 2), dtype=float) / known).astype(np.float32)[:, None]
-    peaks = np.nan_to_num(np.fmax(-np.fmin.reduce(shapes[0], axis=1), np.fmax.reduce(shapes[-1], axis=1))).astype(float)
-    centres, halves, reaches, counts, _ = columns.places(lanes)
+        peaks = _peaks(shapes)
+    centres, halves, reaches, counts = columns.table(lanes).places
     fulls = np.full(len(lanes), scaling.fixed or (peaks * counts).max()) if scaling.common else peaks
     ratio, top = (1.0, 0.0) if as_curves else (pixel_ratio, area.top())
     gains = np.minimum(ratio * scaling.gain * halves / np.where(fulls > 0, fulls, 1), 1e37)
@@ -137,7 +164,7 @@ def paint_lanes(
         _draw_curves(painter, area, view, lanes, placing.heights(shapes)[0], fine, pixel_ratio)
     else:
         height = max(1, round(area.height() * pixel_ratio))
-        image = columns.picture(lanes, shapes, placing, height, None if scaling.demean else (top, ratio))
+        image = columns.picture(shapes, placing, height, None if scaling.demean else (top, ratio))
         columns.painted = inputs, image, peaks.tolist()
         painter.drawImage(area, image)
     return peaks.tolist()
