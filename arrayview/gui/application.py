@@ -108,7 +108,7 @@ def run(
             signal.signal(ending, lambda *_: window.close())
         application.file_opened.connect(lambda path: open_paths(window, [path]))
         window.show()
-        QTimer.singleShot(100, window.docks.prepare)
+        QTimer.singleShot(100, window.prepare)
         if request:
             window.session.open(request)
         try:

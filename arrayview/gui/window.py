@@ -1,8 +1,9 @@
 """The main window: it puts menus, toolbar, panels and status bar around one session."""
 
+from collections.abc import Iterator
 from functools import partial
 
-from PyQt6.QtCore import QByteArray, QSize, Qt
+from PyQt6.QtCore import QByteArray, QSize, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QMainWindow, QMenu, QMenuBar, QStackedWidget, QVBoxLayout, QWidget
 
@@ -13,6 +14,7 @@ from arrayview.gui.dialogs.help import show_page
 from arrayview.gui.dialogs.opening import remedy
 from arrayview.gui.dialogs.panel_menu import show_panel_menu
 from arrayview.gui.edits.lab import Recorder
+from arrayview.gui.icons import icon_font
 from arrayview.gui.layouts.docks import Docks
 from arrayview.gui.layouts.everyday import LAYOUTS as EVERYDAY
 from arrayview.gui.layouts.table import DEFAULT_LAYOUT, LAYOUTS, PANELS
@@ -22,7 +24,7 @@ from arrayview.gui.panels.traces.panel import TracePanel
 from arrayview.gui.session import Session
 from arrayview.gui.start_page import StartPage, application_icon
 from arrayview.gui.status import Banner, StatusBar
-from arrayview.gui.theme import THEMES, apply_theme, style_sheet
+from arrayview.gui.theme import ENERGY, POWER, THEMES, apply_theme, colour_table, style_sheet
 from arrayview.gui.toolbar import MainToolBar
 
 #: A saved arrangement is only restored for the same set of panels.
@@ -39,6 +41,7 @@ class MainWindow(QMainWindow):
         self.session: Session = Session(self, theme if theme in THEMES else "light")
         self._remembers, self._theme_name = remembers, ""
         self._shown: object = None
+        self.preparing = QTimer(self)
         self._arrangement = _from_text(preferences.get("arrangement"))
         self.action_set = ActionSet(self, action_table())
         self._build_menus()
@@ -67,6 +70,20 @@ class MainWindow(QMainWindow):
         self.session.jobs.activity.connect(self._refresh_detect)
         self.session.keyboard_freed.connect(self.traces.view.setFocus)
         self._refresh()
+
+    def prepare(self) -> None:
+        """Get the workbench ready in small steps, while the user chooses data or these load."""
+
+        def steps() -> Iterator[object]:
+            for panel in self.docks.usual_panels():
+                panel.ensurePolished()
+                yield None
+            yield icon_font()
+            yield from map(colour_table, (POWER, ENERGY))
+            self.preparing.stop()
+
+        self.preparing.timeout.connect(partial(next, steps(), None))
+        self.preparing.start(5)
 
     def _make_panel(self, kind: type[Panel]) -> Panel:
         panel = kind(self.session, self.action_set)
@@ -168,6 +185,7 @@ class MainWindow(QMainWindow):
                 theme=state.theme, geometry=_to_text(self.saveGeometry()), arrangement=_to_text(self._arrangement)
             )
         self._remembers = False
+        self.preparing.stop()
         # Gone from the screen at once, even if a job takes a moment to notice.
         self.hide()
         self.session.close()

@@ -51,6 +51,7 @@ class Project:
         self.notes: tuple[str, ...] = ()
         self._done: list[_Edit] = []
         self._undone: list[_Edit] = []
+        self._named: tuple[Path | None, bool] = (None, False)
         with ExitStack() as held:
             if path is not None and not read_only:
                 held.callback(WriteLock(path).release)
@@ -101,7 +102,10 @@ class Project:
 
     @property
     def is_named(self) -> bool:
-        return self.path is not None and self.path.parent.resolve() != user_folder("unnamed").resolve()
+        # The window asks at every change, so the disk is only looked at once for each path.
+        if self._named[0] != (path := self.path):
+            self._named = path, path is not None and path.parent.resolve() != user_folder("unnamed").resolve()
+        return self._named[1]
 
     def close(self) -> None:
         self._held.close()

@@ -23,7 +23,8 @@ def new_window(size=(1600, 900)):
     window = MainWindow(QSize(*size), remembers=False)
     window.session.failed.connect(lambda failure: print("Failed:", failure.message, failure.details))
     window.show()
-    window.docks.prepare()
+    window.prepare()
+    run_until(lambda: not window.preparing.isActive())
     settle(window)
     return window
 

@@ -9,6 +9,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QMenu, QMenuBar
 
+from arrayview.gui.icons import icon
 from arrayview.gui.model.choices import CHOICES
 from arrayview.gui.model.preferences import chosen_keys, store_preferences
 from arrayview.gui.session import Session
@@ -183,12 +184,8 @@ class ActionSet(dict[str, QAction]):
                     self[action.id].setEnabled(shown[0])
                     self[action.id].setChecked(bool(shown[1]))
         if session.state.opened and self._icon_theme != session.state.theme:
-            import qtawesome
-
             self._icon_theme = session.state.theme
             theme = THEMES[self._icon_theme]
             for action in self.table:
                 if action.icon:
-                    self[action.id].setIcon(
-                        qtawesome.icon(f"mdi6.{action.icon}", color=theme.text, color_disabled=theme.faint)
-                    )
+                    self[action.id].setIcon(icon(action.icon, theme))

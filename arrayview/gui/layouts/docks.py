@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
-from PyQt6.QtCore import QSignalBlocker, Qt, QTimer
+from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from arrayview.gui.layouts.table import DEFAULT_LAYOUT, LAYOUTS, PANELS
@@ -66,13 +66,10 @@ class Docks:
             self._docks[name].setWidget(panel)
         return panel
 
-    def prepare(self) -> None:
-        """Make the usual panels, one at a time, while the user chooses data or these load."""
+    def usual_panels(self) -> Iterator[Panel]:
+        """Each is made as it is taken."""
         layout = LAYOUTS[DEFAULT_LAYOUT]
-        names = (name for names, _ in (*layout.left, *layout.right, *layout.bottom) for name in names)
-        if name := next((name for name in names if name not in self.panels.made), None):
-            self.panels[name].ensurePolished()
-            QTimer.singleShot(5, self.prepare)
+        return (self.panels[name] for names, _ in (*layout.left, *layout.right, *layout.bottom) for name in names)
 
     def fill_centre(self, names: tuple[str, ...]) -> None:
         if [self.centre.widget(at) for at in range(self.centre.count())] == [self.panels[name] for name in names]:

@@ -152,9 +152,11 @@ class RecordTable(QTableView):
         super().mouseReleaseEvent(e)
 
     def mark_by(self, ground: Callable[[Any], QColor | None]) -> None:
-        """Colour the marked rows in place of Qt's selection, which asks Python about each of them."""
+        """Colour the marked rows in place of Qt's selection, which asks Python about each. Cells are plain text."""
         self._model.ground = ground
         self.setSelectionMode(QTableView.SelectionMode.NoSelection)
+        if (keyboard := self.selectionModel()) and (viewport := self.viewport()):
+            keyboard.currentChanged.connect(lambda *_: viewport.update())
 
     def reveal(self, row: int | None) -> None:
         """Repaint, and scroll so that a row and the one after it are in sight."""
@@ -221,9 +223,35 @@ class RecordTable(QTableView):
         elif [index.row() for index in self.selectedIndexes()[:1]] != [row]:
             self.selectRow(row)
 
+    def _paint_rows(self, painter: QPainter, area: QRectF) -> None:
+        """Plain text, several times as fast as Qt, which asks Python ten questions about each cell."""
+        model, metrics, height = self._model, self.fontMetrics(), self.rowHeight(0)
+        cells = [
+            (self.columnViewportPosition(at) + 3, self.columnWidth(at) - 6, c) for at, c in enumerate(model.columns)
+        ]
+        cells = [(left, width, column) for left, width, column in cells if -width < left < area.width()]
+        first = max(self.rowAt(0), 0)
+        for row in range(first, min(first + int(area.height()) // height + 2, len(self.records))):
+            record, line = self.records[row], QRectF(0, self.rowViewportPosition(row), area.width(), height)
+            if ground := model.ground(record):
+                painter.fillRect(line, ground)
+            painter.setPen(QColor(model.colour(record) or self.palette().text().color()))
+            for left, width, column in cells:
+                if text := column.text(record):
+                    text = metrics.elidedText(" ".join(text.splitlines()), Qt.TextElideMode.ElideRight, width)
+                    painter.drawText(QRectF(left, line.top(), width, height), RIGHT if column.numeric else LEFT, text)
+            if self.hasFocus() and row == self.currentIndex().row():
+                painter.setPen(self.palette().highlight().color())
+                painter.drawRect(line.adjusted(0, 0, -1, -1))
+
     def paintEvent(self, e: QPaintEvent | None) -> None:
+        viewport = self.viewport()
+        if viewport and self.records and self.selectionMode() == QTableView.SelectionMode.NoSelection:
+            with QPainter(viewport) as painter:
+                self._paint_rows(painter, QRectF(viewport.rect()))
+            return
         super().paintEvent(e)
-        if not self.records and (viewport := self.viewport()):
+        if viewport and not self.records:
             with QPainter(viewport) as painter:
                 painter.setPen(self.palette().placeholderText().color())
                 area = QRectF(viewport.rect()).adjusted(10, 2, -10, -2)
