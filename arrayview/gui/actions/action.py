@@ -47,6 +47,10 @@ class Action:
     starts_section: bool = False
 
 
+def on_session(run: Callable[[Session], object]) -> Callable[["MainWindow"], object]:
+    return lambda window: run(window.session)
+
+
 def toggle(
     id: str, menu: str, title: str, help: str, field: str, *keys: str, icon: str = "", short: str = ""
 ) -> Action:

@@ -2,6 +2,7 @@
 
 from arrayview.gui.actions.action import Action
 from arrayview.gui.actions.analyse import ANALYSE, CANCEL
+from arrayview.gui.actions.design import DESIGN
 from arrayview.gui.actions.detect import DETECT
 from arrayview.gui.actions.file import EDIT, file_actions
 from arrayview.gui.actions.gather import GATHER
@@ -24,6 +25,7 @@ def action_table() -> list[Action]:
         CANCEL,
         *DETECT,
         *GATHER,
+        *DESIGN,
         *LEARN,
         *HELP,
     ]
