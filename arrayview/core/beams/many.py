@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -10,32 +11,12 @@ import numpy as np
 from arrayview.core.beams.stacker import MARGIN, Stacker
 from arrayview.core.beams.stacks import STACKS
 from arrayview.core.signal.filters import analytic
-from arrayview.core.signal.shifting import HALF_WIDTH, oversampled, padded_slice, whole_blocks
-from arrayview.core.speed import aligned_zeros, compiled, in_threads
+from arrayview.core.signal.shifting import HALF_WIDTH, oversampled, padded_slice, short_kernels, whole_blocks
+from arrayview.core.speed import aligned_zeros, in_threads
 from arrayview.core.types import Array, Progress
 
-#: Samples summed at a time, and oversampled values held at a time, so that both stay in the processor's caches.
-_TILE, _GROUP_VALUES = 1024, 600_000
-
-
-@compiled
-def add_slices(values: Array, starts: Array, totals: Array) -> None:
-    """To each row of `totals`, add the slices of `values` that begin at that row's `starts`. A start of -1 ends it."""
-    for first in range(0, totals.shape[1], _TILE):
-        size, tile = min(_TILE, totals.shape[1] - first), values[first:]
-        for row in range(len(totals)):
-            total, at, done = totals[row, first : first + size], starts[row], 0
-            # Three at a time, which saves two thirds of the stores.
-            while done + 2 < len(at) and at[done + 2] >= 0:
-                one, two, three = tile[at[done] :], tile[at[done + 1] :], tile[at[done + 2] :]
-                for i in range(size):
-                    total[i] += one[i] + two[i] + three[i]
-                done += 3
-            while done < len(at) and at[done] >= 0:
-                one = tile[at[done] :]
-                for i in range(size):
-                    total[i] += one[i]
-                done += 1
+#: Oversampled values held at a time, so that they stay in the processor's cache.
+_GROUP_VALUES = 1_000_000
 
 
 def beam_chunks(
@@ -57,11 +38,14 @@ def beam_chunks(
     size = math.ceil(min(4096, 4_000_000 // len(delays_s)) / multiple)
     inner = [multiple * at for at in (*range(ends[0], ends[1], size), ends[1]) if 0 < multiple * at < count]
     cuts = [0, *(inner if count > size * multiple else ()), count]
+    kernels = short_kernels(factor, high_hz or rate_hz, rate_hz)
     rim = stacker.setting.gate // 2
 
     def stack(part: tuple[int, int]) -> Array:
         at, length = part[0], part[1] - part[0]
-        return _stack_chunk(stacker, first + at - rim, length + 2 * rim, whole, fraction, factor)[:, rim : rim + length]
+        return _stack_chunk(stacker, first + at - rim, length + 2 * rim, whole, fraction, kernels)[
+            :, rim : rim + length
+        ]
 
     progress(0.0)
     with closing(in_threads(stack, pairwise(cuts))) as chunks:
@@ -70,15 +54,17 @@ def beam_chunks(
             progress(done / count)
 
 
-def _stack_chunk(stacker: Stacker, first: int, count: int, whole: Array, fraction: Array, factor: int) -> Array:
+def _stack_chunk(stacker: Stacker, first: int, count: int, whole: Array, fraction: Array, kernels: Array) -> Array:
+    from arrayview.core.beams.slices import add_slices  # It imports Numba, which would slow the start.
+
     sums: list[Array] = []
     counts: Array | int = whole.shape[1]
-    lead = int(whole.min())
+    lead, factor = int(whole.min()), len(kernels)
     length = whole_blocks(whole_blocks(count) + int(whole.max()) - lead)
-    size = 3 * max(1, _GROUP_VALUES // (3 * factor * length))
+    size = max(3, _GROUP_VALUES // (factor * length))
     for channel in range(0, whole.shape[1], size):
         group = slice(channel, channel + size)
-        terms, missing = stacker.terms(_fine_layers(stacker, group, first + lead, length, factor), group)
+        terms, missing = stacker.terms(_fine_layers(stacker, group, first + lead, length, kernels), group)
         starts = (np.arange(len(missing)) * factor + fraction[:, group]) * length + whole[:, group] - lead
         starts = np.ascontiguousarray(starts)
         sums = sums or [aligned_zeros((len(whole), whole_blocks(count)), np.float32) for _ in terms]
@@ -90,13 +76,16 @@ def _stack_chunk(stacker: Stacker, first: int, count: int, whole: Array, fractio
     return stacker.combine(sums, counts)[:, :count]
 
 
-def _fine_layers(stacker: Stacker, group: slice, first: int, count: int, factor: int) -> list[Array]:
+def _fine_layers(stacker: Stacker, group: slice, first: int, count: int, kernels: Array) -> list[Array]:
     """What the stack's terms are made of, as channels by fractions of a sample by time."""
+    from arrayview.core.beams.slices import SQUARE, convolve
+
+    factor, loop = len(kernels), partial(convolve, kernels) if count >= SQUARE else None
     fine = [
-        oversampled(layer.samples[group], round(layer.position(stacker.recording.start_s)) + first, count, factor)
+        oversampled(layer.samples[group], round(layer.position(stacker.recording.start_s)) + first, count, factor, loop)
         for layer in stacker.layers
     ]
     if STACKS[stacker.stack.name].needs_quadrature:
         wide = padded_slice(stacker.recording.samples[group], first - MARGIN, count + 2 * MARGIN)
-        fine.append(oversampled(analytic(wide).imag, MARGIN, count, factor))
+        fine.append(oversampled(analytic(wide).imag, MARGIN, count, factor, loop))
     return fine

@@ -43,6 +43,7 @@ class _Rule:
 
 
 def _signed_power(values: Array, exponent: float) -> Array:
+    """In place."""
     sizes, doublings = np.abs(values), math.log2(exponent)
     if doublings.is_integer():
         for _ in range(abs(int(doublings))):
@@ -50,23 +51,36 @@ def _signed_power(values: Array, exponent: float) -> Array:
     else:
         np.power(sizes, np.float32(exponent), out=sizes)
     # NumPy's copysign is many times slower than this.
-    signs = values.view(f"u{values.itemsize}") & (1 << (8 * values.itemsize - 1))
+    signs = values.view(f"u{values.itemsize}")
+    signs &= 1 << (8 * values.itemsize - 1)
     signs |= sizes.view(signs.dtype)
     return signs.view(values.dtype)
 
 
 def _trace_and_phasor(traces: Sequence[Array], setting: Setting) -> Sequence[Array]:
     trace, quadrature = traces
-    signal = np.empty(trace.shape, dtype=np.complex64)
-    signal.real, signal.imag = trace, quadrature
-    size = np.maximum(np.abs(signal), np.float32(1e-30))
-    return trace, trace / size, quadrature / size
+    # Scaled, so that no square leaves the range of float32.
+    largest = max(abs(float(extreme.reduce(quadrature, axis=None, initial=0))) for extreme in (np.fmin, np.fmax))
+    scale = np.float32(1 / largest if largest > 1e-30 else 1)
+    real, imaginary = trace * scale, np.multiply(quadrature, scale, out=quadrature)
+    size = np.square(real)
+    size += np.square(imaginary)
+    size += np.float32(1e-36)
+    np.sqrt(size, out=size)
+    return trace, np.divide(real, size, out=real), np.divide(imaginary, size, out=imaginary)
 
 
 def _phase_weighted(means: Sequence[Array], setting: Setting) -> Array:
-    weight = np.square(means[1])
-    weight += np.square(means[2])
-    return np.multiply(means[0], np.power(weight, np.float32(setting.power / 2), out=weight), out=weight)
+    beam, weight, other = means
+    np.square(weight, out=weight)
+    weight += np.square(other, out=other)
+    if setting.power in (1, 2, 3, 4):
+        # The usual powers, without the slow general one.
+        beam *= np.sqrt(weight, out=other) if setting.power % 2 else 1
+        for _ in range(int(setting.power) // 2):
+            beam *= weight
+        return beam
+    return np.multiply(beam, np.power(weight, np.float32(setting.power / 2), out=weight), out=beam)
 
 
 def _logarithm(traces: Sequence[Array], setting: Setting) -> Sequence[Array]:

@@ -8,12 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from arrayview.core.errors import InputError, listing
-from arrayview.core.monitoring.filter_bank import FilterBank
-from arrayview.core.monitoring.loops import beam_means, halvings, step_sizes, tame
 from arrayview.core.monitoring.recipe import DetectionBeam
 from arrayview.core.recording import Recording, matches
 from arrayview.core.signal.filters import runs
-from arrayview.core.signal.shifting import HALF_WIDTH, fraction_kernels, padded_slice
+from arrayview.core.signal.shifting import HALF_WIDTH, padded_slice, short_kernels
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Array, Progress
 
@@ -64,16 +62,19 @@ class BeamLevels:
 
     def compute(self, recording: Recording, first_step: int, steps: int, progress: Progress) -> Array:
         """Beams by steps; NaN where a beam has too few channels."""
+        # These import Numba, which would slow the start.
+        from arrayview.core.monitoring.filter_bank import FilterBank
+        from arrayview.core.monitoring.loops import SQUARE, beam_means, step_sizes, tame
+
         spare = math.ceil(self._reach_s / self.step_s)
         # Whole steps since the epoch, so that every chunk cuts them at the same samples.
         edges_s = (first_step - spare + np.arange(steps + 2 * spare + 1)) * self.step_s
         edges = np.ceil((edges_s - recording.start_s) * self._rate_hz - 0.01).astype(int)
-        count = self._lead + edges[-1] - edges[0]
+        count = self._lead + edges[-1] - edges[0] + SQUARE
         near = padded_slice(_without_flat_runs(recording).samples, edges[0] - self._lead, count)
         causal, edges = FilterBank(near, self._rate_hz, self._lead), edges - edges[0] + self._lead
-        present = causal.present[: 0 if causal.present[:, self._lead :].all() else None].astype(np.float32)
-        pairings = halvings(edges)
-        lacking = step_sizes(1 - present, edges, pairings)[1] > 0 if len(present) else None
+        present = causal.present[: 0 if causal.present[:, self._lead : -SQUARE].all() else None].astype(np.float32)
+        lacking = step_sizes(1 - present, edges)[1] > 0 if len(present) else None
         levels = np.empty((len(self.beams), steps), dtype=np.float32)
         for number, (band, members) in enumerate(self._by_band.items()):
             progress(number / len(self._by_band))
@@ -82,7 +83,7 @@ class BeamLevels:
                 # Any channel may be the first that a wave reaches, so the others get the time to follow.
                 ahead = math.ceil((2 * self.moveout_s + self._sta_s / 2) / self.step_s)
                 # The usual level is a maximum over several steps, which in noise is about twice their mean.
-                means, peaks = step_sizes(filtered, edges, pairings)
+                means, peaks = step_sizes(filtered, edges)
                 if lacking is not None:
                     means[lacking] = np.nan
                 tame(filtered, edges, means, peaks, ahead, _LOUDEST / 2)
@@ -93,12 +94,11 @@ class BeamLevels:
             levels[members] = beam_means(
                 filtered,
                 present,
-                fraction_kernels(factor),
+                short_kernels(factor, band.high_hz, self._rate_hz),
                 sites,
                 delays.astype(int),
                 coherent,
                 edges[spare:-spare],
-                pairings,
             )
         return levels
 

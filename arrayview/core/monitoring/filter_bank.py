@@ -6,6 +6,7 @@ from arrayview.core.signal.filters import butterworth, runs
 from arrayview.core.spans import Band
 from arrayview.core.speed import aligned_zeros, compiled
 from arrayview.core.types import Array
+from arrayview.core.vectors import NARROW, store, transposed
 
 #: Pieces of trace that are filtered side by side, as a recursion cannot be hurried along time; and samples at a time.
 _LANES, _BLOCK = 32, 16
@@ -34,11 +35,13 @@ class FilterBank:
 
     def __call__(self, band: Band) -> Array:
         """The same array each time, filled anew."""
-        sections = butterworth(band, self._rate_hz)
+        sections = butterworth(band, self._rate_hz).copy()
+        gain = float(sections[:, 0].prod())
+        sections[:, :3] /= sections[:, :1].copy()
         stages = aligned_zeros((len(sections) + 1, (_BLOCK + 2) * _LANES), np.float64)
         for pieces, lanes in self._groups:
             stages[:] = 0
-            _filter(lanes, pieces, self._lead, sections, stages, self._out.ravel())
+            _filter(lanes, pieces, self._lead, gain, sections, stages, self._out.ravel())
         return self._out
 
 
@@ -60,26 +63,22 @@ def _interleaved(samples: Array, pieces: Array, lead: int) -> Array:
 
 
 @compiled
-def _filter(lanes: Array, pieces: Array, lead: int, sections: Array, stages: Array, out: Array) -> None:
-    """Each stage of the filter holds two samples of history and then a block."""
+def _filter(lanes: Array, pieces: Array, lead: int, gain: float, sections: Array, stages: Array, out: Array) -> None:
+    """Each stage of the filter holds two samples of history and then a block. The sections' b0 are in `gain`."""
     taken, given = stages[0, 2 * _LANES :], stages[-1, 2 * _LANES :]
-    done = np.empty(16 * _BLOCK * _LANES, dtype=np.float32)
+    done = np.empty(4 * _BLOCK * _LANES, dtype=np.float32)
+    starts, lengths = np.zeros(_LANES, dtype=np.int64), np.zeros(_LANES, dtype=np.int64)
+    starts[: len(pieces)], lengths[: len(pieces)] = pieces[:, 0] + pieces[:, 2], pieces[:, 3]
     count, filled = len(lanes) // _LANES, 0
     for block in range(0, count, _BLOCK):
         source = lanes[block * _LANES :]
         for i in range(_BLOCK * _LANES):
-            taken[i] = source[i]
+            taken[i] = gain * source[i]
         for stage in range(len(sections)):
-            b0, b1, b2, a1, a2 = (
-                sections[stage, 0],
-                sections[stage, 1],
-                sections[stage, 2],
-                sections[stage, 4],
-                sections[stage, 5],
-            )
+            b1, b2, a1, a2 = sections[stage, 1], sections[stage, 2], sections[stage, 4], sections[stage, 5]
             x, y = stages[stage], stages[stage + 1]
             for i in range(_BLOCK * _LANES):
-                fed = b0 * x[i + 2 * _LANES] + b1 * x[i + _LANES] + b2 * x[i]
+                fed = x[i + 2 * _LANES] + b1 * x[i + _LANES] + b2 * x[i]
                 y[i + 2 * _LANES] = fed - a2 * y[i] - a1 * y[i + _LANES]
         for stage in range(len(stages)):
             x = stages[stage]
@@ -93,8 +92,15 @@ def _filter(lanes: Array, pieces: Array, lead: int, sections: Array, stages: Arr
         filled += _BLOCK
         if filled * _LANES == len(done) or block + _BLOCK == count:
             at = block + _BLOCK - filled - lead
+            for first in range(0, len(pieces), NARROW):
+                for time in range(0, filled, NARROW):
+                    columns = transposed(done, time * _LANES + first, _LANES)
+                    for offset in range(NARROW):
+                        lane = first + offset
+                        if at + time + NARROW <= lengths[lane]:
+                            store(out, starts[lane] + at + time, columns[offset])
             for lane in range(len(pieces)):
-                target, source = out[pieces[lane, 0] + pieces[lane, 2] + at :], done[lane:]
-                for i in range(min(filled, pieces[lane, 3] - at)):
-                    target[i] = source[i * _LANES]
+                # What is left at the end of a piece.
+                for i in range(max(lengths[lane] // NARROW * NARROW, at), min(lengths[lane], at + filled)):
+                    out[starts[lane] + i] = done[(i - at) * _LANES + lane]
             filled = 0

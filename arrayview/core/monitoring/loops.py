@@ -1,192 +1,205 @@
-"""The detector's inner loops, which see every sample of every band."""
+"""The detector's inner loops, which see every sample of every band.
+
+Rows end in `SQUARE` spare values, into which the last vector may reach.
+"""
+
+from functools import cache
 
 import numpy as np
 
-from arrayview.core.signal.shifting import HALF_WIDTH
 from arrayview.core.speed import compiled
 from arrayview.core.types import Array
+from arrayview.core.vectors import (
+    NARROW,
+    SQUARE,
+    WIDE,
+    fill,
+    larger,
+    leading,
+    load,
+    magnitude,
+    maxima,
+    smaller,
+    store,
+    totals,
+)
 
-#: Samples at a time, to stay in the cache; and in whole vectors, as a remainder is done one by one.
-_TILE, _VECTOR = 1024, 16
-
-
-def halvings(edges: Array) -> int:
-    """How often neighbouring samples can be joined in pairs without crossing an edge, which is far quicker."""
-    common = int(np.gcd.reduce(np.diff(edges)))
-    return (common & -common).bit_length() - 1
+#: Samples at a time, to stay in the cache.
+_TILE = 512
 
 
 @compiled
-def step_sizes(rows: Array, edges: Array, halvings: int) -> Array:
+def step_sizes(rows: Array, edges: Array) -> Array:
     """Each row's mean and largest absolute value between successive edges."""
-    sizes = np.empty((2, len(rows), len(edges) - 1), dtype=np.float32)
-    places, shares = (edges - edges[0]) >> halvings, (1 / np.diff(edges)).astype(np.float32)
-    work = np.empty((2, 2, edges[-1] - edges[0]), dtype=np.float32)
+    steps, lengths = len(edges) - 1, np.diff(edges)
+    sizes, fits = np.empty((2, len(rows), steps), dtype=np.float32), (lengths == NARROW).all()
+    shares = (1 / lengths).astype(np.float32)
+    sums, tops = np.zeros(SQUARE, dtype=np.float32), np.zeros(SQUARE, dtype=np.float32)
+    means, peaks = np.empty(steps + NARROW, dtype=np.float32), np.empty(steps + NARROW, dtype=np.float32)
     for row in range(len(rows)):
-        sums = peaks = rows[row, edges[0] : edges[-1]]
-        for turn in range(halvings):
-            half = len(sums) // 2
-            pair_sums, pair_peaks = work[0, turn % 2, :half], work[1, turn % 2, :half]
-            for i in range(half):
-                pair_sums[i] = abs(sums[2 * i]) + abs(sums[2 * i + 1])
-            for i in range(half):
-                one, other = abs(peaks[2 * i]), abs(peaks[2 * i + 1])
-                pair_peaks[i] = one if one > other else other
-            sums, peaks = pair_sums, pair_peaks
-        means, highest = sizes[0, row], sizes[1, row]
-        if len(sums) == len(means):
-            for i in range(len(means)):
-                means[i], highest[i] = abs(sums[i]) * shares[i], abs(peaks[i])
-            continue
-        for step in range(len(means)):
-            total = peak = np.float32(0)
-            for at in range(np.uint64(places[step]), np.uint64(places[step + 1])):
-                total, peak = total + abs(sums[at]), max(peak, abs(peaks[at]))
-            means[step], highest[step] = total * shares[step], peak
+        values = rows[row]
+        for first in range(0, steps, NARROW):
+            if fits:
+                summed = topped = magnitude(load(values, edges[first], SQUARE))
+            else:
+                for step in range(first, min(first + NARROW, steps)):
+                    one = top = fill(0, NARROW)
+                    for at in range(edges[step], edges[step + 1], NARROW):
+                        part = leading(magnitude(load(values, at, NARROW)), edges[step + 1] - at)
+                        one, top = one + part, larger(top, part)
+                    store(sums, (step - first) * NARROW, one)
+                    store(tops, (step - first) * NARROW, top)
+                summed, topped = load(sums, 0, SQUARE), load(tops, 0, SQUARE)
+            store(means, first, totals(summed))
+            store(peaks, first, maxima(topped))
+        for i in range(steps):
+            sizes[0, row, i], sizes[1, row, i] = means[i] * shares[i], peaks[i]
     return sizes
 
 
-@compiled
+@cache
+def _exchanges(count: int) -> Array:
+    """The pairs of Batcher's merge exchange, which sorts by the same steps whatever the values."""
+    pairs, bit = [], (top := 1 << max(count - 1, 1).bit_length() - 1)
+    while bit:
+        merge, wanted, apart = top, 0, bit
+        while apart > 0:
+            pairs += [(row, row + apart) for row in range(count - apart) if row & bit == wanted]
+            apart, merge, wanted = merge - bit, merge // 2, bit
+        bit //= 2
+    return np.array(pairs).reshape(-1, 2)
+
+
 def tame(rows: Array, edges: Array, levels: Array, peaks: Array, ahead: int, loudest: float) -> None:
     """Turn each row down in the steps where it stands more than `loudest` times above the median row.
 
     `levels` are NaN in gaps. The median is taken of each row's highest level within `ahead` steps either side.
     """
+    _turn_down(rows, edges, levels, peaks, _usual_levels(levels, ahead, _exchanges(len(rows))) * np.float32(loudest))
+
+
+@compiled
+def _usual_levels(levels: Array, ahead: int, exchanges: Array) -> Array:
     count, steps = levels.shape
-    soon, padded = np.zeros((count, steps), dtype=np.float32), np.zeros(steps + 2 * ahead, dtype=np.float32)
-    present = np.zeros(steps, dtype=np.int32)
+    padded, medians = np.zeros((count, steps + 2 * ahead + WIDE), dtype=np.float32), np.zeros(steps + WIDE, np.float32)
+    absent = np.zeros(steps + WIDE, dtype=np.int32)
     for row in range(count):
-        level, highest = levels[row], soon[row]
+        level, into = levels[row], padded[row, ahead:]
         for i in range(steps):
-            padded[ahead + i] = level[i] if level[i] >= 0 else 0
-            present[i] += level[i] >= 0
-        for lag in range(2 * ahead + 1):
-            later = padded[lag:]
-            for i in range(steps):
-                highest[i] = later[i] if later[i] > highest[i] else highest[i]
-        for i in range(steps):
-            highest[i] = highest[i] if level[i] >= 0 else np.inf
-    # Batcher's merge exchange sorts all steps at once.
-    top = 1
-    while 2 * top < count:
-        top *= 2
-    bit = top
-    while bit > 0:
-        merge, wanted, apart = top, 0, bit
-        while apart > 0:
-            for row in range(count - apart):
-                if row & bit == wanted:
-                    low, high = soon[row], soon[row + apart]
-                    for i in range(steps):
-                        one, other = low[i], high[i]
-                        low[i], high[i] = (one if one < other else other), (other if one < other else one)
-            apart, merge, wanted = merge - bit, merge // 2, bit
-        bit //= 2
-    limits = np.empty(steps, dtype=np.float32)
-    for i in range(steps):
-        limits[i] = loudest * soon[max(present[i] - 1, 0) // 2, i]
-    own = np.zeros(steps + 2, dtype=np.float32)
-    for row in range(count):
-        values, level = rows[row], levels[row]
-        peak = peaks[row]
+            into[i] = level[i]
+            absent[i] += not level[i] >= 0
+    soon, has_gaps = np.empty((count, WIDE), dtype=np.float32), absent.max() > 0
+    for first in range(0, steps, WIDE):
+        for row in range(count):
+            top, at = fill(0, WIDE), row * padded.shape[1] + first
+            for lag in range(2 * ahead + 1):
+                top = larger(load(padded, at + lag, WIDE), top)
+            store(soon, row * WIDE, top)
+            for i in range(WIDE if has_gaps else 0):
+                soon[row, i] = soon[row, i] if padded[row, first + ahead + i] >= 0 else np.inf
+        for pair in range(len(exchanges)):
+            low, high = exchanges[pair, 0] * WIDE, exchanges[pair, 1] * WIDE
+            one, other = load(soon, low, WIDE), load(soon, high, WIDE)
+            store(soon, low, smaller(one, other))
+            store(soon, high, larger(one, other))
+        store(medians, first, load(soon, (count - 1) // 2 * WIDE, WIDE))
+        for i in range(WIDE if has_gaps else 0):
+            medians[first + i] = soon[max(count - absent[first + i] - 1, 0) // 2, i]
+    return medians
+
+
+@compiled
+def _turn_down(rows: Array, edges: Array, levels: Array, peaks: Array, limits: Array) -> None:
+    steps = levels.shape[1]
+    own, gains = np.zeros(steps + 2 + WIDE, dtype=np.float32), np.empty(steps + WIDE, dtype=np.float32)
+    loud = np.empty(steps + 1, dtype=np.uint32)
+    for row in range(len(rows)):
+        values, level, peak, into = rows[row], levels[row], peaks[row], own[1:]
         for i in range(steps):
             # A spike counts by a third of its peak.
             spike = peak[i] * np.float32(1 / 3)
-            own[i + 1] = (level[i] if level[i] > spike else spike) if level[i] >= 0 else 0
+            into[i] = (level[i] if level[i] > spike else spike) if level[i] >= 0 else np.float32(0)
+        for at in range(0, steps, WIDE):
+            size = larger(larger(load(own, at, WIDE), load(own, at + 1, WIDE)), load(own, at + 2, WIDE))
+            store(gains, at, load(limits, at, WIDE) / size)
+        # Listed first, as a branch on each step would be mispredicted.
+        found = np.uint64(0)
         for step in range(steps):
-            size = max(own[step], own[step + 1], own[step + 2])
-            if size > limits[step]:
-                for at in range(edges[step], edges[step + 1]):
-                    values[at] *= limits[step] / size
+            loud[found] = step
+            found += np.uint64(gains[step] < 1)
+        for step in loud[:found]:
+            for at in range(np.uint64(edges[step]), np.uint64(edges[step + 1])):
+                values[at] *= gains[step]
 
 
 @compiled
 def beam_means(
-    rows: Array,
-    present: Array,
-    kernels: Array,
-    sites: Array,
-    delays: Array,
-    coherent: Array,
-    edges: Array,
-    halvings: int,
+    rows: Array, present: Array, kernels: Array, sites: Array, delays: Array, coherent: Array, edges: Array
 ) -> Array:
     """The mean absolute value of beams between successive edges, without ever holding a whole beam.
 
     `sites` are each beam's rows, filled up with -1. `delays` count fractions of a sample, of which each has a row in
     `kernels`. `present` is 1 where there are data, and empty if there are no gaps.
     """
-    factor, steps = len(kernels), len(edges) - 1
+    (factor, taps), steps = kernels.shape, len(edges) - 1
     whole, fraction = delays // factor, delays % factor
-    low, spread, used = whole.min(), whole.max() - whole.min(), np.zeros((len(rows), factor), dtype=np.bool_)
-    for beam in range(len(sites)):
-        for site in range(np.count_nonzero(sites[beam] >= 0)):
-            used[sites[beam, site], fraction[beam, site]] = True
-    widest = (edges[1:] - edges[:-1]).max()
+    low, spread, widest = whole.min(), whole.max() - whole.min(), np.diff(edges).max()
     at_once = max(max(_TILE, 4 * spread) // widest, 1)
-    fine = np.empty((len(rows) * factor, at_once * widest + spread + _VECTOR), dtype=np.float32)
-    total, counted = np.empty(at_once * widest, dtype=np.float32), np.empty(at_once * widest, dtype=np.float32)
-    halves, shares = np.empty((2, len(total)), dtype=np.float32), (1 / np.diff(edges)).astype(np.float32)
-    means = np.empty((len(sites), steps), dtype=np.float32)
+    width = (at_once * widest + spread) // WIDE * WIDE + WIDE + SQUARE
+    fine, used = np.zeros((len(rows) * factor, width), dtype=np.float32), np.zeros(len(rows) * factor, dtype=np.bool_)
+    starts, counts = (sites * factor + fraction) * width + whole - low, (sites >= 0).sum(axis=1)
+    for beam in range(len(sites)):
+        for site in range(counts[beam]):
+            used[starts[beam, site] // width] = True
+    sizes, counted = np.zeros(width, dtype=np.float32), np.zeros(width, dtype=np.float32)
+    # Each step is summed down to one vector, unless it is just one, as it is at 40 Hz.
+    fits = (np.diff(edges) == NARROW).all()
+    sums = sizes if fits else np.zeros(at_once * NARROW + SQUARE, dtype=np.float32)
+    means, shares = np.empty((len(sites), steps + NARROW), dtype=np.float32), np.zeros(steps + NARROW, dtype=np.float32)
+    shares[:steps] = 1 / np.diff(edges)
+    # Slices would each count a reference, and signed indices would each be checked for a minus.
     for first in range(0, steps, at_once):
         end = min(first + at_once, steps)
         start, size = edges[first], edges[end] - edges[first]
-        for row in range(len(rows)):
-            support = rows[row, start + low + 1 - HALF_WIDTH :]
-            for part in range(factor):
-                shifted, weights = fine[row * factor + part], kernels[part]
-                if part == 0:
-                    for i in range(size + spread):
-                        shifted[i] = support[i + HALF_WIDTH - 1]
-                elif used[row, part]:
-                    for i in range(min(-(-(size + spread) // _VECTOR) * _VECTOR, len(support) - 2 * HALF_WIDTH)):
-                        value = np.float32(0)
-                        for tap in range(2 * HALF_WIDTH):
-                            value += weights[tap] * support[i + tap]
-                        shifted[i] = value
+        for line in range(len(fine)):
+            support, part = line // factor * rows.shape[1] + start + low, line % factor
+            for at in range(0, size + spread if used[line] else 0, WIDE):
+                value = load(rows, support + at, WIDE)
+                if part:
+                    even = odd = fill(0, WIDE)
+                    for tap in range(np.uint64(taps // 2)):
+                        pair = support + at + 1 - taps // 2 + 2 * np.int64(tap)
+                        even = even + fill(kernels[part, tap + tap], WIDE) * load(rows, pair, WIDE)
+                        odd = odd + fill(kernels[part, tap + tap + np.uint64(1)], WIDE) * load(rows, pair + 1, WIDE)
+                    value = even + odd
+                store(fine, line * width + at, value)
         for beam in range(len(sites)):
-            site, own, lag, part = 0, sites[beam], whole[beam], fraction[beam]
-            total[:size] = 0
-            while coherent[beam] and site + 2 < len(own) and own[site + 2] >= 0:
-                one = fine[own[site] * factor + part[site], lag[site] - low :]
-                two = fine[own[site + 1] * factor + part[site + 1], lag[site + 1] - low :]
-                three = fine[own[site + 2] * factor + part[site + 2], lag[site + 2] - low :]
-                for i in range(size):
-                    total[i] += one[i] + two[i] + three[i]
-                site += 3
-            while site < len(own) and own[site] >= 0:
-                one, is_signed = fine[own[site] * factor + part[site], lag[site] - low :], coherent[beam]
-                for i in range(size):
-                    total[i] += one[i] if is_signed else abs(one[i])
-                site += 1
-            sites_f = np.float32(site)
+            count, is_signed = counts[beam], coherent[beam]
+            for at in range(0, size, SQUARE):
+                value = fill(0, SQUARE)
+                for site in range(count if is_signed else 0):
+                    value = value + load(fine, starts[beam, site] + at, SQUARE)
+                for site in range(0 if is_signed else count):
+                    value = value + magnitude(load(fine, starts[beam, site] + at, SQUARE))
+                store(sizes, at, magnitude(value))
             if len(present):
-                counted[:size] = 0
-                for each in range(site):
-                    one = present[own[each], start + lag[each] :]
+                counted[:size], least = 0, min(count, max(2, count / 3))
+                for site in range(count):
+                    there = present[sites[beam, site], start + whole[beam, site] :]
                     for i in range(size):
-                        counted[i] += one[i]
-                least, is_signed = min(sites_f, max(np.float32(2), sites_f / np.float32(3))), coherent[beam]
+                        counted[i] += there[i]
                 for i in range(size):
                     # Scaled so that the noise keeps its level when channels come and go.
-                    gain = np.sqrt(sites_f / counted[i]) if is_signed else sites_f / counted[i]
-                    total[i] *= gain if counted[i] >= least else np.float32(np.nan)
-            sums = total[:size]
-            for turn in range(halvings):
-                pairs = halves[turn % 2, : len(sums) // 2]
-                for i in range(len(pairs)):
-                    pairs[i] = abs(sums[2 * i]) + abs(sums[2 * i + 1])
-                sums = pairs
-            levels, share = means[beam, first:end], shares[first:end]
-            if len(sums) == len(levels):
-                for i in range(len(levels)):
-                    levels[i] = abs(sums[i]) * share[i] / sites_f
-                continue
-            at = np.uint64(0)
-            for step in range(len(levels)):
-                level, stop = np.float32(0), np.uint64((edges[first + step + 1] - start) >> halvings)
-                while at < stop:
-                    level += abs(sums[at])
-                    at += np.uint64(1)
-                levels[step] = level * share[step] / sites_f
-    return means
+                    gain = np.float32(count) / counted[i]
+                    sizes[i] *= (np.sqrt(gain) if is_signed else gain) if counted[i] >= least else np.float32(np.nan)
+            for step in range(np.uint64(first), np.uint64(first if fits else end)):
+                at, stop = edges[step] - start, edges[step + np.uint64(1)] - start
+                part_sum = leading(load(sizes, at, NARROW), stop - at)
+                while (at := at + NARROW) < stop:
+                    part_sum = part_sum + leading(load(sizes, at, NARROW), stop - at)
+                store(sums, (np.int64(step) - first) * NARROW, part_sum)
+            share = fill(1 / count, NARROW)
+            for at in range(first, end, NARROW):
+                level = totals(load(sums, (at - first) * NARROW, SQUARE)) * load(shares, at, NARROW) * share
+                store(means, beam * means.shape[1] + at, level)
+    return means[:, :steps]

@@ -92,12 +92,23 @@ def _watch(
                 total += level[i + lag]
             sta[i + STEPS_IN_STA - 1] = total / np.float32(STEPS_IN_STA)
         lta, seen, missed, since_s, peak, before = states[beam]
-        threshold = thresholds[beam]
-        for number in range(ltas.shape[1]):
-            at, time_s = kept + STEPS_IN_STA * number, start_s + number * sta_s
-            highest, is_ready = np.float32(0), seen >= _WARM_UP and lta > 0
+        threshold, new, own = thresholds[beam], sta[kept:], ltas[beam]
+        newest, oldest = new[STEPS_IN_STA - 1 :], sta[kept + STEPS_IN_STA * (1 - delay) - 1 :]
+        for i in range(len(new) - STEPS_IN_STA + 1):
+            highest = np.float32(0)
             for lag in range(STEPS_IN_STA):
-                highest = sta[at + lag] if sta[at + lag] > highest else highest
+                highest = new[i + lag] if new[i + lag] > highest else highest
+            level[i] = highest
+        for number in range(len(own)):
+            i = STEPS_IN_STA * number
+            highest, is_ready = level[i], seen >= _WARM_UP and lta > 0
+            is_settled = is_ready and seen * weight >= 1 and newest[i] >= 0 and lta <= 3 * oldest[i]
+            if is_settled and highest <= threshold * lta and np.isnan(since_s):
+                # Nearly all the time is quiet, and needs no more than this.
+                own[number], seen, missed = lta, seen + 1, 0.0
+                lta += weight * (oldest[i] - lta)
+                continue
+            at, time_s = kept + STEPS_IN_STA * number, start_s + number * sta_s
             ltas[beam, number] = lta if is_ready else np.nan
             is_above = is_ready and highest > threshold * lta
             if is_above and np.isnan(since_s):

@@ -10,6 +10,8 @@ from arrayview.core.recording import Recording
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Array, Progress, no_progress
 
+_BATCH_SAMPLES = 100_000
+
 
 def runs(mask: Array) -> list[tuple[int, int]]:
     """The first index and the end of each run of true values."""
@@ -49,29 +51,37 @@ def bandpass(recording: Recording, band: Band | None, progress: Progress = no_pr
     """The recording in a band. Without one, only each channel's mean is removed."""
     sections = None if band is None else butterworth(band, recording.sampling_rate_hz)
     out = np.full(recording.samples.shape, np.nan, dtype=np.float32)
-    for index, row in enumerate(recording.samples):
-        progress(index / len(out))
-        present = ~np.isnan(row)
+    # Short channels without gaps go through together, as each call costs as much as a thousand samples.
+    size = max(_BATCH_SAMPLES // max(recording.samples.shape[1], 1), 1)
+    for at in range(0, len(out), size):
+        progress(at / len(out))
+        rows, into = recording.samples[at : at + size], out[at : at + size]
+        present = ~np.isnan(rows)
         if band is None or sections is None:
-            out[index] = row - (row[present].mean(dtype=float) if present.any() else 0.0)
+            for index, row in enumerate(rows):
+                into[index] = row - (row[present[index]].mean(dtype=float) if present[index].any() else 0.0)
             continue
-        pad = recording.sample_count(band.settling_s / 2)
-        for first, end in runs(present):
-            out[index, first:end] = _filter_run(row[first:end], sections, band.zero_phase, pad)
+        pad, is_whole = recording.sample_count(band.settling_s / 2), present.all(axis=1) & present.any(axis=1)
+        if is_whole.any():
+            chosen = slice(None) if is_whole.all() else is_whole
+            into[chosen] = _filter_runs(rows[chosen], sections, band.zero_phase, pad)
+        for index in np.flatnonzero(~is_whole).tolist():
+            for first, end in runs(present[index]):
+                into[index, first:end] = _filter_runs(rows[index, None, first:end], sections, band.zero_phase, pad)
     return replace(recording, samples=out)
 
 
-def _filter_run(run: Array, sections: Array, zero_phase: bool, pad: int) -> Array:
+def _filter_runs(rows: Array, sections: Array, zero_phase: bool, pad: int) -> Array:
     from scipy.signal import sosfilt
 
-    pad = min(pad, len(run) - 1)
+    pad = min(pad, rows.shape[1] - 1)
     # Point reflection continues value and slope, so the ends start no transient.
-    values = np.pad(run.astype(float), pad, mode="reflect", reflect_type="odd")
-    values -= values[0]
+    values = np.pad(rows.astype(float), ((0, 0), (pad, pad)), mode="reflect", reflect_type="odd")
+    values -= values[:, :1].copy()
     values = sosfilt(sections, values)
     if zero_phase:
-        values = sosfilt(sections, values[::-1])[::-1]
-    return values[pad : pad + len(run)]
+        values = sosfilt(sections, values[:, ::-1])[:, ::-1]
+    return values[:, pad : pad + rows.shape[1]]
 
 
 def bandpass_around(recording: Recording, band: Band | None, window: Window) -> Recording:

@@ -5,6 +5,7 @@ Values in a gap, or beyond the ends, are NaN.
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -20,16 +21,24 @@ _PHASES = 4096
 _BLOCK = 16
 
 
-def _kernel_table() -> Array:
-    distance = _TAPS - np.arange(_PHASES)[:, None] / _PHASES
+def _kernel_table(phases: int, half_width: int) -> Array:
+    taps = np.arange(1 - half_width, half_width + 1)
+    distance = taps - np.arange(phases)[:, None] / phases
     radii = np.linspace(0, 1, 1025)
-    window = np.interp(np.abs(distance) / HALF_WIDTH, radii, np.i0(7.2 * np.sqrt(1 - radii**2)))
+    window = np.interp(np.abs(distance) / half_width, radii, np.i0(7.2 * np.sqrt(1 - radii**2)))
     kernels = np.sinc(distance) * window
-    kernels[0] = _TAPS == 0
+    kernels[0] = taps == 0
     return (kernels / kernels.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-_KERNELS = _kernel_table()
+_KERNELS = _kernel_table(_PHASES, HALF_WIDTH)
+
+
+@lru_cache(maxsize=64)
+def short_kernels(factor: int, high_hz: float, rate_hz: float) -> Array:
+    """For each of `factor` fractions of a sample, a kernel that is as good up to a quarter above a band's top."""
+    nyquist_share = min(2.5 * high_hz / rate_hz, 0.8)
+    return _kernel_table(factor, min(math.ceil(0.2 * HALF_WIDTH / (1 - nyquist_share)), HALF_WIDTH))
 
 
 def _split(positions: Array) -> tuple[Array, Array]:
@@ -92,7 +101,7 @@ def aligned(recording: Recording, window: Window, delays_s: Array) -> Array:
     return shifted_rows(recording.samples, positions, recording.sample_count(window.length_s))
 
 
-def fraction_kernels(factor: int) -> Array:
+def _fraction_kernels(factor: int) -> Array:
     """A row for each fraction of a sample, from 0 on."""
     return _KERNELS[_split(np.arange(factor) / factor)[1]]
 
@@ -102,14 +111,17 @@ def _block_kernels(factor: int) -> Array:
     """For each fraction but 0, the matrix that takes a block's support to its shifted samples."""
     matrices = np.zeros((factor - 1, _BLOCK + len(_TAPS) - 1, _BLOCK), dtype=np.float32)
     for at in range(_BLOCK):
-        matrices[:, at : at + len(_TAPS), at] = fraction_kernels(factor)[1:]
+        matrices[:, at : at + len(_TAPS), at] = _fraction_kernels(factor)[1:]
     return matrices
 
 
-def oversampled(rows: Array, first: int, count: int, factor: int) -> Array:
+def oversampled(
+    rows: Array, first: int, count: int, factor: int, convolve: Callable[[Array, Array], None] | None = None
+) -> Array:
     """Traces at `factor` fractions of a sample: element [..., k, i] lies at `first + i + k / factor`.
 
-    Time runs along the last axis, so a delayed copy of a trace is a plain slice.
+    Time runs along the last axis, so a delayed copy of a trace is a plain slice. `convolve` may fill in the
+    fractions from the samples, which begin `HALF_WIDTH` - 1 early.
     """
     blocks = math.ceil(count / _BLOCK)
     support = padded_slice(rows, first + 1 - HALF_WIDTH, blocks * _BLOCK + 2 * HALF_WIDTH - 1)
@@ -119,9 +131,12 @@ def oversampled(rows: Array, first: int, count: int, factor: int) -> Array:
         missing = np.isnan(support)
         if has_gaps := missing.any():
             support = np.apply_along_axis(_bridged, -1, support)
-        taps = sliding_window_view(support, _BLOCK + len(_TAPS) - 1, axis=-1)[..., None, ::_BLOCK, :]
-        in_blocks = values.reshape(*values.shape[:-1], blocks, _BLOCK)[..., 1:, :, :]
-        np.matmul(np.ascontiguousarray(taps), _block_kernels(factor), out=in_blocks)
+        if convolve:
+            convolve(np.array(support, dtype=np.float32, order="C"), values)
+        else:
+            taps = sliding_window_view(support, _BLOCK + len(_TAPS) - 1, axis=-1)[..., None, ::_BLOCK, :]
+            in_blocks = values.reshape(*values.shape[:-1], blocks, _BLOCK)[..., 1:, :, :]
+            np.matmul(np.ascontiguousarray(taps), _block_kernels(factor), out=in_blocks)
         if has_gaps:
             beside = missing[..., HALF_WIDTH - 1 : -HALF_WIDTH] | missing[..., HALF_WIDTH : 1 - HALF_WIDTH]
             np.copyto(values[..., 1:, :], np.nan, where=beside[..., None, :])

@@ -3,8 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arrayview.core.monitoring.filter_bank import FilterBank
-from arrayview.core.monitoring.loops import halvings, step_sizes, tame
+from arrayview.core.monitoring.loops import beam_means, step_sizes, tame
 from arrayview.core.signal.filters import bandpass
+from arrayview.core.signal.shifting import short_kernels
 from arrayview.core.spans import Band
 from tests.support import recording_of, spiral
 
@@ -24,14 +25,29 @@ def test_the_compiled_filter_is_the_ordinary_one(sites, count, order, seed):
 def test_rows_louder_than_the_median_are_turned_down_to_a_multiple_of_it(count, seed):
     sizes = np.random.default_rng(seed).permutation(count).astype(np.float32) + 1
     rows, edges = np.outer(sizes, np.tile(np.float32([1, -1]), 100)), np.arange(0, 201, 8)
-    tame(rows, edges, *step_sizes(rows, edges, 3), 3, 1.25)
+    padded = np.pad(rows, ((0, 0), (0, 64)))
+    tame(rows, edges, *step_sizes(padded, edges), 3, 1.25)
     assert np.allclose(np.abs(rows), np.minimum(sizes, 1.25 * ((count + 1) // 2))[:, None])
 
 
 @given(st.floats(1, 41), st.booleans())
 def test_step_sizes_are_the_means_and_peaks_between_any_edges(width, is_whole):
-    rows = np.random.default_rng(0).standard_normal((2, 900), dtype=np.float32)
+    rows = np.random.default_rng(0).standard_normal((2, 950), dtype=np.float32)
     edges = 3 + np.ceil((round(width) if is_whole else width) * np.arange(21)).astype(int)
-    means, peaks = step_sizes(rows, edges, halvings(edges))
+    means, peaks = step_sizes(rows, edges)
     assert np.allclose(means, np.add.reduceat(np.abs(rows), edges, axis=1)[:, :-1] / np.diff(edges))
     assert np.array_equal(peaks, np.maximum.reduceat(np.abs(rows), edges, axis=1)[:, :-1])
+
+
+@given(st.floats(1, 30), st.sampled_from([8, None]), st.integers(1, 4), st.integers(0, 99))
+def test_beam_means_are_those_of_the_true_beams(width, usual, factor, seed):
+    random = np.random.default_rng(seed)
+    phases, edges = random.uniform(0, 6, (5, 1)), 60 + np.ceil((usual or width) * np.arange(90)).astype(int)
+    times = np.arange(edges[-1] + 130)
+    sites, delays = np.array([[0, 1, 2, 3, 4], [4, 2, -1, -1, -1], [0, 1, 3, -1, -1]]), random.integers(-20, 20, (3, 5))
+    coherent, rows = np.array([True, True, False]), np.sin(0.7 * times + phases).astype(np.float32)
+    found = beam_means(rows, rows[:0], short_kernels(factor, 4.5, 40.0), sites, delays, coherent, edges)
+    for means, own, late, is_signed in zip(found, sites, delays, coherent, strict=True):
+        moved = np.sin(0.7 * (times + late[:, None] / factor) + phases[own])[own >= 0]
+        beam = np.abs((moved if is_signed else np.abs(moved)).mean(axis=0))
+        assert np.allclose(means, np.add.reduceat(beam, edges)[:-1] / np.diff(edges), atol=2e-3)
