@@ -68,7 +68,8 @@ def _filter(lanes: Array, pieces: Array, lead: int, gain: float, sections: Array
     taken, given = stages[0, 2 * _LANES :], stages[-1, 2 * _LANES :]
     done = np.empty(4 * _BLOCK * _LANES, dtype=np.float32)
     starts, lengths = np.zeros(_LANES, dtype=np.int64), np.zeros(_LANES, dtype=np.int64)
-    starts[: len(pieces)], lengths[: len(pieces)] = pieces[:, 0] + pieces[:, 2], pieces[:, 3]
+    for lane in range(len(pieces)):
+        starts[lane], lengths[lane] = pieces[lane, 0] + pieces[lane, 2], pieces[lane, 3]
     count, filled = len(lanes) // _LANES, 0
     for block in range(0, count, _BLOCK):
         source = lanes[block * _LANES :]

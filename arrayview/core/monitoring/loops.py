@@ -1,6 +1,7 @@
 """The detector's inner loops, which see every sample of every band.
 
-Rows end in `SQUARE` spare values, into which the last vector may reach.
+Rows end in `SQUARE` spare values, into which the last vector may reach. What NumPy can prepare is left to it,
+as each array function takes Numba a second to compile.
 """
 
 from functools import cache
@@ -28,12 +29,23 @@ from arrayview.core.vectors import (
 _TILE = 512
 
 
-@compiled
+def _steps(edges: Array) -> tuple[Array, bool]:
+    """One over each step's length, and whether each is just one vector, as it is at 40 Hz."""
+    lengths, shares = np.diff(edges).astype(np.float32), np.zeros(len(edges) + NARROW, dtype=np.float32)
+    np.reciprocal(lengths, out=shares[: len(lengths)])
+    return shares, bool((lengths == NARROW).all())
+
+
 def step_sizes(rows: Array, edges: Array) -> Array:
     """Each row's mean and largest absolute value between successive edges."""
-    steps, lengths = len(edges) - 1, np.diff(edges)
-    sizes, fits = np.empty((2, len(rows), steps), dtype=np.float32), (lengths == NARROW).all()
-    shares = (1 / lengths).astype(np.float32)
+    sizes = np.empty((2, len(rows), len(edges) - 1), dtype=np.float32)
+    _measure_steps(rows, edges, *_steps(edges), sizes)
+    return sizes
+
+
+@compiled
+def _measure_steps(rows: Array, edges: Array, shares: Array, fits: bool, sizes: Array) -> None:
+    steps = len(edges) - 1
     sums, tops = np.zeros(SQUARE, dtype=np.float32), np.zeros(SQUARE, dtype=np.float32)
     means, peaks = np.empty(steps + NARROW, dtype=np.float32), np.empty(steps + NARROW, dtype=np.float32)
     for row in range(len(rows)):
@@ -54,7 +66,6 @@ def step_sizes(rows: Array, edges: Array) -> Array:
             store(peaks, first, maxima(topped))
         for i in range(steps):
             sizes[0, row, i], sizes[1, row, i] = means[i] * shares[i], peaks[i]
-    return sizes
 
 
 @cache
@@ -75,11 +86,14 @@ def tame(rows: Array, edges: Array, levels: Array, peaks: Array, ahead: int, lou
 
     `levels` are NaN in gaps. The median is taken of each row's highest level within `ahead` steps either side.
     """
-    _turn_down(rows, edges, levels, peaks, _usual_levels(levels, ahead, _exchanges(len(rows))) * np.float32(loudest))
+    has_gaps = bool(np.isnan(levels.max()))
+    _turn_down(
+        rows, edges, levels, peaks, _usual_levels(levels, ahead, _exchanges(len(rows)), has_gaps) * np.float32(loudest)
+    )
 
 
 @compiled
-def _usual_levels(levels: Array, ahead: int, exchanges: Array) -> Array:
+def _usual_levels(levels: Array, ahead: int, exchanges: Array, has_gaps: bool) -> Array:
     count, steps = levels.shape
     padded, medians = np.zeros((count, steps + 2 * ahead + WIDE), dtype=np.float32), np.zeros(steps + WIDE, np.float32)
     absent = np.zeros(steps + WIDE, dtype=np.int32)
@@ -88,7 +102,7 @@ def _usual_levels(levels: Array, ahead: int, exchanges: Array) -> Array:
         for i in range(steps):
             into[i] = level[i]
             absent[i] += not level[i] >= 0
-    soon, has_gaps = np.empty((count, WIDE), dtype=np.float32), absent.max() > 0
+    soon = np.empty((count, WIDE), dtype=np.float32)
     for first in range(0, steps, WIDE):
         for row in range(count):
             top, at = fill(0, WIDE), row * padded.shape[1] + first
@@ -132,7 +146,6 @@ def _turn_down(rows: Array, edges: Array, levels: Array, peaks: Array, limits: A
                 values[at] *= gains[step]
 
 
-@compiled
 def beam_means(
     rows: Array, present: Array, kernels: Array, sites: Array, delays: Array, coherent: Array, edges: Array
 ) -> Array:
@@ -141,22 +154,35 @@ def beam_means(
     `sites` are each beam's rows, filled up with -1. `delays` count fractions of a sample, of which each has a row in
     `kernels`. `present` is 1 where there are data, and empty if there are no gaps.
     """
-    (factor, taps), steps = kernels.shape, len(edges) - 1
-    whole, fraction = delays // factor, delays % factor
-    low, spread, widest = whole.min(), whole.max() - whole.min(), np.diff(edges).max()
+    whole, fraction = np.divmod(delays, len(kernels))
+    low, spread, widest = int(whole.min()), int(np.ptp(whole)), int(np.diff(edges).max())
     at_once = max(max(_TILE, 4 * spread) // widest, 1)
-    width = (at_once * widest + spread) // WIDE * WIDE + WIDE + SQUARE
-    fine, used = np.zeros((len(rows) * factor, width), dtype=np.float32), np.zeros(len(rows) * factor, dtype=np.bool_)
-    starts, counts = (sites * factor + fraction) * width + whole - low, (sites >= 0).sum(axis=1)
-    for beam in range(len(sites)):
-        for site in range(counts[beam]):
-            used[starts[beam, site] // width] = True
+    # A tile of each row at each fraction of a sample, of which a beam is a sum of slices.
+    lines, width = sites * len(kernels) + fraction, (at_once * widest + spread) // WIDE * WIDE + WIDE + SQUARE
+    fine, used = np.zeros((len(rows) * len(kernels), width), np.float32), np.zeros(len(rows) * len(kernels), bool)
+    used[lines[sites >= 0]] = True
+    beams = sites, whole, lines * width + whole - low, (sites >= 0).sum(axis=1), coherent
+    means = np.empty((len(sites), len(edges) - 1 + NARROW), dtype=np.float32)
+    _sum_beams(rows, present, (kernels, fine, used, low, spread), beams, (edges, *_steps(edges), at_once), means)
+    return means[:, :-NARROW]
+
+
+@compiled
+def _sum_beams(
+    rows: Array,
+    present: Array,
+    shifting: tuple[Array, Array, Array, int, int],
+    beams: tuple[Array, Array, Array, Array, Array],
+    stepping: tuple[Array, Array, bool, int],
+    means: Array,
+) -> None:
+    kernels, fine, used, low, spread = shifting
+    sites, whole, starts, counts, coherent = beams
+    edges, shares, fits, at_once = stepping
+    (factor, taps), steps, width = kernels.shape, len(edges) - 1, fine.shape[1]
     sizes, counted = np.zeros(width, dtype=np.float32), np.zeros(width, dtype=np.float32)
-    # Each step is summed down to one vector, unless it is just one, as it is at 40 Hz.
-    fits = (np.diff(edges) == NARROW).all()
+    # Each step is first summed down to one vector.
     sums = sizes if fits else np.zeros(at_once * NARROW + SQUARE, dtype=np.float32)
-    means, shares = np.empty((len(sites), steps + NARROW), dtype=np.float32), np.zeros(steps + NARROW, dtype=np.float32)
-    shares[:steps] = 1 / np.diff(edges)
     # Slices would each count a reference, and signed indices would each be checked for a minus.
     for first in range(0, steps, at_once):
         end = min(first + at_once, steps)
@@ -202,4 +228,3 @@ def beam_means(
             for at in range(first, end, NARROW):
                 level = totals(load(sums, (at - first) * NARROW, SQUARE)) * load(shares, at, NARROW) * share
                 store(means, beam * means.shape[1] + at, level)
-    return means[:, :steps]
