@@ -6,7 +6,7 @@ slowness too low. So the wavefront is found first, and each channel's window is 
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -37,7 +37,26 @@ def strongest_wave(scene: Scene, grid: SlownessGrid, progress: Progress) -> Spec
 
 
 def map_of(scene: Scene, spectra: Spectra, grid: SlownessGrid) -> SlownessMap:
-    return SlownessMap(grid, _power(scene, spectra, grid.axis_s_per_km, grid.axis_s_per_km))
+    """A plane wave's power is band-limited, so on a fine grid it follows from fewer points, to 1e-5 of the peak."""
+    geometry = scene.recording.geometry
+    radians = (
+        2 * math.pi * spectra.frequencies_hz.max() * grid.max_s_per_km * np.ptp(geometry.offsets_km[:, :2], axis=0)
+    )
+    counts = [math.ceil(each + 5 * each ** (1 / 3)) + 4 for each in radians.tolist()]
+    if not geometry.is_plane or max(counts) > 0.8 * grid.points:
+        return SlownessMap(grid, _power(scene, spectra, grid.axis_s_per_km, grid.axis_s_per_km))
+    (east, to_east), (north, to_north) = (_chebyshev(count, grid.points) for count in counts)
+    few = _power(scene, spectra, east * grid.max_s_per_km, north * grid.max_s_per_km)
+    return SlownessMap(grid, np.maximum(to_north @ few @ to_east.T, 0))
+
+
+@lru_cache(maxsize=32)
+def _chebyshev(count: int, points: int) -> tuple[Array, Array]:
+    """Nodes between -1 and 1, and the matrix that takes the values there to evenly spaced points."""
+    angles, orders = (np.arange(count) + 0.5) * math.pi / count, np.arange(count)
+    to_terms = np.cos(np.outer(orders, angles)) * np.where(orders, 2, 1)[:, None] / count
+    matrix = np.cos(np.outer(np.arccos(np.linspace(-1, 1, points)), orders)) @ to_terms
+    return np.cos(angles), matrix.astype(np.float32)
 
 
 def _power(scene: Scene, spectra: Spectra, east: Array, north: Array) -> Array:
