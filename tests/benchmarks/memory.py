@@ -84,7 +84,10 @@ def archive():
             (small, short_s), (large, long_s) = apart(work, one, 1), apart(work, ten, 10)
             both = f"{large / _MB:.0f}, {small / _MB:.0f} MB"
             yield Row(f"Memory to {doing} ten days; one", both, large / small, 1.3, at_most=True)
-            yield Row(f"Time to {doing} ten days; one", f"{duration(long_s)}, {duration(short_s)}", long_s / short_s)
+            # One day is held whole in memory, so it says nothing of how the time to browse an archive grows.
+            fewer, short_s = ("five", apart(work, ten, 5)[1]) if work is browsed else ("one", short_s)
+            both = f"{duration(long_s)}, {duration(short_s)}"
+            yield Row(f"Time to {doing} ten days; {fewer}", both, long_s / short_s)
 
 
 def stepping():
