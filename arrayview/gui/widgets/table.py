@@ -201,7 +201,7 @@ class RecordTable(QTableView):
         sample = records[:: max(1, len(records) // 30)]
         self._widths = []
         for column in self._model.columns:
-            texts = sorted({column.text(record) for record in sample}, key=len)[-4:]
+            texts = {column.text(record) for record in sample}
             width = max((metrics.horizontalAdvance(text) for text in texts), default=0) + 22 * bool(column.checked)
             self._widths.append(min(max(width, metrics.horizontalAdvance(column.title)), column.widest) + 9)
         self._share_width()
