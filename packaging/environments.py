@@ -84,6 +84,6 @@ DEVELOPMENT = Environment(ROOT / ".venv")
 
 
 def set_up_development() -> None:
-    # Most of what is installed is never imported, and compiling it would take half of the time.
+    # Most of what is installed is never imported, so it is compiled only on use.
     lazily = [] if sys.dont_write_bytecode else ["--no-compile"]
     DEVELOPMENT.install_once("ArrayView", [LOCK], *lazily, "--requirement", LOCK, "--editable", ROOT)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from arrayview.api.arguments import between
+from arrayview.api.arguments import between, prepare
 from arrayview.core.components import Components
 from arrayview.core.corrections import Corrections
 from arrayview.core.monitoring.association import associate
@@ -31,10 +31,8 @@ def detect(
 
     Data before `start` serve as noise. With three components, arrivals get their particle motion too.
     """
-    live = (recording.up if isinstance(recording, Components) else recording).live()
-    if local_velocity_km_per_s is not None:
-        live = replace(live, geometry=live.geometry.with_wavefront(local_velocity_km_per_s))
-    source = Source.of(live, recording.at_sites_of(live) if isinstance(recording, Components) else None)
+    data = prepare(recording, local_velocity_km_per_s, None)
+    live, source = data.recording, Source.of(data.recording, data.components)
     chosen = (None if recipe is None else load_recipe(str(recipe))) or default_recipe(live)
     wanted = between(start, end, live.span)
     if (span := wanted.overlap(live.span)) is None:

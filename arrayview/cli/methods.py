@@ -68,11 +68,15 @@ def corrected_rows(corrections: Corrections | None, raw: Slowness) -> list[tuple
     return [("corrected", where)]
 
 
-def add_wavefront(parser: argparse.ArgumentParser) -> None:
-    add_corrections(parser)
+def add_local_velocity(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--local-velocity", type=options.positive, metavar="KM_PER_S", help="add the elevation term to delays"
     )
+
+
+def add_wavefront(parser: argparse.ArgumentParser) -> None:
+    add_corrections(parser)
+    add_local_velocity(parser)
     parser.add_argument("--reference-site", metavar="CODE", help="time the wave there, not at the centroid")
     curved = parser.add_mutually_exclusive_group()
     curved.add_argument("--curved", action="store_true", help="bend the wavefront by the event's distance")

@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--project", metavar="FILE", help="keep the detections in this project, which is made if it does not exist")
     add("--save-recipe", metavar="FILE.toml", help="write the recipe that was used")
     add("--chunk", type=options.positive, default=CHUNK_S, metavar="S", help="seconds of data to hold at a time")
-    add("--local-velocity", type=options.positive, metavar="KM_PER_S", help="add the elevation term to the delays")
+    methods.add_local_velocity(parser)
     methods.add_corrections(parser)
     add_spreading(parser)
     options.add_json(parser)

@@ -49,19 +49,21 @@ def filter_gain(band: Band, sampling_rate_hz: float, frequency_hz: float) -> flo
 
 def bandpass(recording: Recording, band: Band | None, progress: Progress = no_progress) -> Recording:
     """The recording in a band. Without one, only each channel's mean is removed."""
-    sections = None if band is None else butterworth(band, recording.sampling_rate_hz)
     out = np.full(recording.samples.shape, np.nan, dtype=np.float32)
-    # Short channels without gaps go through together, as each call costs as much as a thousand samples.
+    if band is None:
+        for index, row in enumerate(recording.samples):
+            progress(index / len(out))
+            present = ~np.isnan(row)
+            out[index] = row - (row[present].mean(dtype=float) if present.any() else 0.0)
+        return replace(recording, samples=out)
+    sections, pad = butterworth(band, recording.sampling_rate_hz), recording.sample_count(band.settling_s / 2)
+    # Short channels without gaps go through together, as a call costs more than their samples do.
     size = max(_BATCH_SAMPLES // max(recording.samples.shape[1], 1), 1)
     for at in range(0, len(out), size):
         progress(at / len(out))
         rows, into = recording.samples[at : at + size], out[at : at + size]
         present = ~np.isnan(rows)
-        if band is None or sections is None:
-            for index, row in enumerate(rows):
-                into[index] = row - (row[present[index]].mean(dtype=float) if present[index].any() else 0.0)
-            continue
-        pad, is_whole = recording.sample_count(band.settling_s / 2), present.all(axis=1) & present.any(axis=1)
+        is_whole = present.all(axis=1) & present.any(axis=1)
         if is_whole.any():
             chosen = slice(None) if is_whole.all() else is_whole
             into[chosen] = _filter_runs(rows[chosen], sections, band.zero_phase, pad)

@@ -101,17 +101,13 @@ def aligned(recording: Recording, window: Window, delays_s: Array) -> Array:
     return shifted_rows(recording.samples, positions, recording.sample_count(window.length_s))
 
 
-def _fraction_kernels(factor: int) -> Array:
-    """A row for each fraction of a sample, from 0 on."""
-    return _KERNELS[_split(np.arange(factor) / factor)[1]]
-
-
 @lru_cache(maxsize=16)
 def _block_kernels(factor: int) -> Array:
     """For each fraction but 0, the matrix that takes a block's support to its shifted samples."""
     matrices = np.zeros((factor - 1, _BLOCK + len(_TAPS) - 1, _BLOCK), dtype=np.float32)
+    kernels = _KERNELS[_split(np.arange(1, factor) / factor)[1]]
     for at in range(_BLOCK):
-        matrices[:, at : at + len(_TAPS), at] = _fraction_kernels(factor)[1:]
+        matrices[:, at : at + len(_TAPS), at] = kernels
     return matrices
 
 

@@ -14,6 +14,8 @@ _Align = Qt.AlignmentFlag
 LEFT = _Align.AlignLeft | _Align.AlignVCenter
 RIGHT = _Align.AlignRight | _Align.AlignVCenter
 CENTRE = _Align.AlignCenter
+#: The width of the finest line in an exported figure.
+PRINT_HAIRLINE_PX = 0.7
 
 
 def pen(colour: str | QColor, width: float = 1.0, *, dashed: bool = False) -> QPen:

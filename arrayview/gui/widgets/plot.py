@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QWidget
 
 from arrayview.gui.session import Session
 from arrayview.gui.theme import THEMES, Theme
-from arrayview.gui.widgets.painting import small
+from arrayview.gui.widgets.painting import PRINT_HAIRLINE_PX, small
 
 #: A result that comes back sooner than this is not dimmed first, or dragging would flicker.
 DIM_AFTER_MS = 180
@@ -67,7 +67,7 @@ class Plot(QWidget):
     @property
     def hairline(self) -> float:
         """The width of the finest pen. On screen 0 is one pixel and by far the quickest, but in print it vanishes."""
-        return 0.7 if self.exporting else 0
+        return PRINT_HAIRLINE_PX if self.exporting else 0
 
     @contextmanager
     def in_print(self, scale: float) -> Iterator[None]:

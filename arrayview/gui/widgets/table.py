@@ -224,7 +224,7 @@ class RecordTable(QTableView):
             self.selectRow(row)
 
     def _paint_rows(self, painter: QPainter, area: QRectF) -> None:
-        """Plain text, several times as fast as Qt, which asks Python ten questions about each cell."""
+        """Plain text. Qt's own painting asks Python for every role of every cell, which stalls the window."""
         model, metrics, height = self._model, self.fontMetrics(), self.rowHeight(0)
         cells = [
             (self.columnViewportPosition(at) + 3, self.columnWidth(at) - 6, c) for at, c in enumerate(model.columns)

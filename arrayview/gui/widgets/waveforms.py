@@ -14,7 +14,7 @@ from arrayview.core.signal.pyramid import Pyramid
 from arrayview.core.signal.shifting import interpolated, padded_slice
 from arrayview.core.spans import Window
 from arrayview.core.types import Array
-from arrayview.gui.widgets.painting import indexed_image, pen, polyline
+from arrayview.gui.widgets.painting import PRINT_HAIRLINE_PX, indexed_image, pen, polyline
 from arrayview.gui.widgets.raster import Placing, Raster
 
 _MOST_CURVE_POINTS = 90_000
@@ -82,9 +82,8 @@ class Columns:
         return self._table
 
     def picture(self, extremes: Array, placing: Placing, height: int, key: object) -> QImage:
-        """Of the last columns. Without a `key`, they are not taken to be the same as before."""
-        key = self._key, key or object()
-        indices = self._raster.draw(key, self._first, extremes, placing, self._table.inks, height)
+        """Of the last columns. `key` is whatever else they depend on."""
+        indices = self._raster.draw((self._key, key), self._first, extremes, placing, self._table.inks, height)
         return indexed_image(indices, self._table.colours)
 
     def of(self, lanes: Sequence[Lane], view: Window, count: int) -> tuple[Array, Array]:
@@ -164,7 +163,8 @@ def paint_lanes(
         _draw_curves(painter, area, view, lanes, placing.heights(shapes)[0], fine, pixel_ratio)
     else:
         height = max(1, round(area.height() * pixel_ratio))
-        image = columns.picture(shapes, placing, height, None if scaling.demean else (top, ratio))
+        # The mean that is taken off is that of the view, so then no column outlasts a pan.
+        image = columns.picture(shapes, placing, height, (top, ratio, view if scaling.demean else None))
         columns.painted = inputs, image, peaks.tolist()
         painter.drawImage(area, image)
     return peaks.tolist()
@@ -197,7 +197,7 @@ def _draw_curves(
     for lane, y in zip(lanes, heights, strict=True):
         lead = _first_sample(lane, view) - (view.start_s - lane.start_s) * lane.rate_hz
         x = area.left() + (lead + np.arange(len(y)) / fine) * sample_px
-        painter.setPen(pen(lane.colour, 0 if is_raster else 0.7))
+        painter.setPen(pen(lane.colour, 0 if is_raster else PRINT_HAIRLINE_PX))
         for first, end in runs(~np.isnan(y)):
             line = polyline(x[first:end], y[first:end])
             for right, down in nudges.tolist():
