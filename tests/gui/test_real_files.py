@@ -42,6 +42,15 @@ def test_adaks_reversed_element_is_flagged_and_one_click_mends_it(new_user, data
     assert user.state.steering.backazimuth_deg == pytest.approx(66, abs=2)
 
 
+def test_among_many_channels_the_remedy_is_clear_of_the_scroll_bar(new_user, tmp_path):
+    recording = waves(spiral(150), (10, 60, 0.125), (10.9, 60, 0.125, -0.6), noise=0.01)
+    user = new_user().open(write_folder(tmp_path / "data", recording.flipped({recording.ids[4]})))
+    ((box, _),) = remedy_buttons(user.traces, user.traces.rows())
+    assert user.traces.scroll_bar.isVisible() and user.traces.childAt(box.center().toPoint()) is None
+    user.click(user.traces, box.center())
+    assert user.state.flipped == {recording.ids[4]}
+
+
 def test_a_mistimed_channel_is_shifted_which_is_undone_and_remembered(new_user, tmp_path):
     recording = waves(
         spiral(),

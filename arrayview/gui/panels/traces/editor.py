@@ -15,7 +15,7 @@ from arrayview.core.times import format_time
 from arrayview.gui.edits import arrivals, channels, navigation, picks, review
 from arrayview.gui.model.health import REMEDY_HELP
 from arrayview.gui.panel import Actions
-from arrayview.gui.panels.traces.marks import SIGN_PX, SWITCH_PX, remedy_buttons
+from arrayview.gui.panels.traces.marks import MARK_PX, SIGN_PX, SWITCH_PX, remedy_buttons
 from arrayview.gui.panels.traces.rows import BEAM_ROW
 from arrayview.gui.panels.traces.view import TraceView
 from arrayview.gui.session import Session
@@ -61,7 +61,7 @@ class TraceEditor(TraceView):
         return min(near, key=lambda pick: abs(pick.time_s - under[1]), default=None)
 
     def _remedy_at(self, at: QPointF) -> Finding | None:
-        buttons = remedy_buttons(self, self.rows()) if at.x() > self.area.right() else []
+        buttons = remedy_buttons(self, self.rows()) if at.x() > self.area.right() - MARK_PX else []
         return next((finding for box, finding in reversed(buttons) if box.contains(at)), None)
 
     def _arrival_at(self, at: QPointF) -> Arrival | None:

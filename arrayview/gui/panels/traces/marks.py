@@ -22,17 +22,18 @@ from arrayview.project.records import BEAM, Pick
 
 #: The label column: a switch, then the name, then the polarity sign at its right end.
 SWITCH_PX, SIGN_PX = 20, 18
+MARK_PX = 11
 _MOST_FLAGS = 300
 
 
 def remedy_buttons(plot: TimePlot, rows: Rows) -> list[tuple[QRectF, Finding]]:
-    """At the right end of each faulty trace. Where rows are too thin for a word, they are small marks in the margin."""
-    state, right = plot.session.state, plot.width() - 14.0
+    """At the right end of each faulty trace. Where rows are too thin for a word, they are small marks on that end."""
+    state, end = plot.session.state, plot.area.right()
     findings, ids = plot.session.results.findings(state), state.recording.ids
     if rows.height < 0.7 * plot.line_px:
-        left, right, height = right, right + 11, max(rows.height, 4.0)
+        left, right, height = end - MARK_PX, end, max(rows.height, 4.0)
     else:
-        left, height = plot.area.right() + 3, 0.9 * plot.line_px
+        left, right, height = end + 3, plot.width() - 14, 0.9 * plot.line_px
     return [
         (QRectF(left, rows.box(channel).center().y() - height / 2, right - left, height), findings[ids[channel]])
         for channel in (rows.shown if findings else ())
