@@ -59,7 +59,8 @@ class _TileView(QWidget):
 
     def show_tile(self, tile: Tile, is_last: bool, few: bool) -> None:
         state, analysis = self._session.state, tile.analysis
-        self.tile, self.plot.has_bar = tile, is_last or few
+        self.tile = tile
+        self.plot.has_bar = self.plot.names_unit = is_last or few
         self.button.setText(("⚠ " if analysis and analysis.warnings else "") + tile.title)
         self.button.setChecked(tile.choice == state.method)
         self.plot.show_map(tile.picture, peak_markers(analysis) if analysis else (), message=tile.problem)

@@ -65,7 +65,7 @@ class PolarPlot(Plot):
         self._overlay: Overlay | None = None
         self._message = ""
         self._dragging = False
-        self.has_bar = True
+        self.has_bar = self.names_unit = True
 
     def show_map(
         self,
@@ -82,6 +82,10 @@ class PolarPlot(Plot):
     @property
     def max_s_per_km(self) -> float:
         return self._picture.map.grid.max_s_per_km if self._picture else 1.0
+
+    @property
+    def ring_unit(self) -> str:
+        return self.session.state.unit
 
     @property
     def disc(self) -> QRectF:
@@ -186,15 +190,11 @@ class PolarPlot(Plot):
             reach_x = disc.width() / 2 + 4 + painter.fontMetrics().horizontalAdvance(label) / 2
             reach_y = disc.width() / 2 + line / 2 + 1
             text_at(painter, disc.center().x() + east * reach_x, disc.center().y() - north * reach_y, label)
+        left, foot = max(disc.left() - 2.5 * line, 5), disc.bottom() + line / 2 - 1
+        if self.names_unit:
+            text_at(painter, left, foot, f"Rings: {self.ring_unit}", LEFT)
         if not (self.has_bar and self._picture):
             return
-        text_at(
-            painter,
-            max(disc.left() - 2.5 * line, 5),
-            disc.bottom() + line / 2 - 1,
-            f"Rings: {self.session.state.unit}",
-            LEFT,
-        )
         bar = QRectF(disc.right() + line + 2, disc.top() + 0.1 * disc.height(), 8, 0.8 * disc.height())
         painting.colour_bar(painter, bar, POWER, *self._picture.bar, theme)
 

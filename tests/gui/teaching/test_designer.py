@@ -80,6 +80,7 @@ def test_two_layouts_are_compared_in_slowness_and_in_wavenumber(designer):
     assert figures["Sites"] == (10, 25) and figures["Resolution (s/km)"][0] is None
     assert figures["Nyquist (s/km)"][0] == pytest.approx(1 / 3)
     designer.choose("Response axes", "Wavenumber")
+    assert [plot.ring_unit for plot in panel.plots] == ["rad/km"] * 2
     assert dict(row[:2] for row in designer.panels["limits"].numbers().rows)["Nyquist (rad/km)"] == pytest.approx(
         6.283, abs=1e-3
     )

@@ -2,13 +2,13 @@
 
 import math
 
-from PyQt6.QtCore import QLineF, QPointF, QRectF
+from PyQt6.QtCore import QLineF, QPointF
 from PyQt6.QtGui import QColor, QPainter
 
 from arrayview.core.slowness import Slowness
 from arrayview.gui.model.units import nice_step
 from arrayview.gui.panels.design.scale import design_scale
-from arrayview.gui.widgets.painting import LEFT, LabelSpace, haloed_text, pen, text_at
+from arrayview.gui.widgets.painting import LabelSpace, haloed_text, pen
 from arrayview.gui.widgets.polar import PolarPlot
 
 
@@ -36,12 +36,6 @@ class ResponsePlot(PolarPlot):
                 haloed_text(painter, centre.x() + 2, centre.y() + size, text)
         return space
 
-    def _draw_surround(self, painter: QPainter) -> None:
-        super()._draw_surround(painter)
-        if not self.session.state.teaching.in_wavenumber:
-            return
-        text, line = "Rings: rad/km", self.fontMetrics().height()
-        box = QRectF(0, self.height() - line - 1, painter.fontMetrics().horizontalAdvance(text) + 6, line)
-        painter.fillRect(box, QColor(self.theme.plot))
-        painter.setPen(QColor(self.theme.muted))
-        text_at(painter, 5, box.center().y(), text, LEFT)
+    @property
+    def ring_unit(self) -> str:
+        return "rad/km" if self.session.state.teaching.in_wavenumber else super().ring_unit
