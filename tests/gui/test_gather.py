@@ -65,6 +65,7 @@ def test_saved_arrivals_become_corrections_that_can_be_saved_undone_and_loaded(r
     assert len(panel.plot.arrows) == 3 and len(panel.delays.delays_s) == 10
     user.click_button("gather.apply")
     assert not corrected(user.state.recording.geometry, corrections_of(user.state)).is_plane
+    assert user.results.array.value.used_geometry.station_delays is not None
     arrival = user.state.arrivals[0]
     assert arrival.backazimuth_deg < 78 and off_by_deg(float(corrected_text(user.state, arrival).split("°")[0]), 90) < 2
     user.click_button("gather.save_corrections")

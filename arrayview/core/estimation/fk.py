@@ -37,7 +37,7 @@ def strongest_wave(scene: Scene, grid: SlownessGrid, progress: Progress) -> Spec
 
 
 def map_of(scene: Scene, spectra: Spectra, grid: SlownessGrid) -> SlownessMap:
-    """A plane wave's power is band-limited, so on a fine grid it follows from fewer points, to 1e-5 of the peak."""
+    """A plane wave's power is band-limited, so on a fine grid it follows from fewer points, to 1e-5 of full power."""
     geometry = scene.recording.geometry
     radians = (
         2 * math.pi * spectra.frequencies_hz.max() * grid.max_s_per_km * np.ptp(geometry.offsets_km[:, :2], axis=0)
