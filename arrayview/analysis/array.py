@@ -10,6 +10,7 @@ from arrayview.core.earth.events import Event, bearing
 from arrayview.core.errors import InputError, listing, require_positive
 from arrayview.core.estimation.analysis import reach_s
 from arrayview.core.geometry import Geometry, Place, Site
+from arrayview.core.pauses import recorded_parts
 from arrayview.core.recording import Recording
 from arrayview.core.signal.filters import bandpass, bandpass_around
 from arrayview.core.signal.levels import Levels, check_levels, equalised, equalised_components
@@ -175,6 +176,10 @@ class PreparedArray:
         if self.span.overlap(window) is None:
             raise self.recording.outside_error(window)
         return window.padded(reach_s(self.template, max_s_per_km) + MARGIN / self.recording.sampling_rate_hz)
+
+    def recorded(self, span: Window, max_s_per_km: float = 0.0) -> list[Window]:
+        """The span, or if most of it lies in long pauses, the parts in which a wave up to this slowness is recorded."""
+        return recorded_parts(self.recording, span, reach_s(self.template, max_s_per_km))
 
     def unfiltered(self, window: Window) -> Recording:
         """The channels in use as they were recorded, as far as they cover the window."""

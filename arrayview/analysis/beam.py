@@ -1,19 +1,21 @@
 """One beam, and its spectrogram."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 from arrayview.analysis.array import PreparedArray
 from arrayview.analysis.results import ArrayResult
-from arrayview.core.beams.beam import Beam, form_beam
+from arrayview.core.beams.beam import Beam, form_beam, sample_range
 from arrayview.core.beams.stacks import STACKS, Stack
 from arrayview.core.components import Components, ray_axes
 from arrayview.core.errors import InputError, require_positive
 from arrayview.core.mislocations import corrected_estimate
+from arrayview.core.pauses import with_pauses_filled
 from arrayview.core.recording import Recording
 from arrayview.core.signal.spectral import Spectrogram
 from arrayview.core.slowness import Estimate, Slowness
 from arrayview.core.spans import Band, Window
-from arrayview.core.types import Progress, no_progress
+from arrayview.core.types import Progress, no_progress, share_of
 
 COMPONENTS = tuple(ray_axes(0.0, 0.0))
 
@@ -79,6 +81,42 @@ def run_beam(
     progress: Progress = no_progress,
 ) -> BeamResult:
     """Delay the channels for a slowness and stack them. Without a band, only each channel's mean is removed."""
+    if (parts := data.recorded(span, steering.s_per_km)) == [span]:
+        return _run_one_beam(data, span, band, steering, settings, progress)
+    return joined_beams(run_beams(data, parts, band, steering, settings, progress), data.recording, span)
+
+
+def run_beams(
+    data: PreparedArray,
+    parts: Sequence[Window],
+    band: Band | None,
+    steering: Slowness,
+    settings: BeamSettings,
+    progress: Progress = no_progress,
+) -> list[BeamResult]:
+    """A beam for each part of the time. Whatever the stack leaves open is chosen in the first and kept."""
+    beams: list[BeamResult] = []
+    for number, part in enumerate(parts):
+        own = replace(settings, stack=beams[0].stack) if beams else settings
+        beams.append(_run_one_beam(data, part, band, steering, own, share_of(progress, number, len(parts))))
+    return beams
+
+
+def joined_beams(beams: Sequence[BeamResult], recording: Recording, span: Window) -> BeamResult:
+    """The beams of a recording's separate parts as one beam over the span, which is NaN between them."""
+    first, count = sample_range(recording, span)
+    blocks = [(round(recording.position(beam.start_s)) - first, beam.samples[None]) for beam in beams]
+    return replace(
+        beams[0],
+        samples=with_pauses_filled(blocks, 1, count)[0],
+        start_s=recording.start_s + first / recording.sampling_rate_hz,
+        warnings=tuple(dict.fromkeys(text for beam in beams for text in beam.warnings)),
+    )
+
+
+def _run_one_beam(
+    data: PreparedArray, span: Window, band: Band | None, steering: Slowness, settings: BeamSettings, progress: Progress
+) -> BeamResult:
     needed = data.needed_for(span, steering.s_per_km)
     even = data.equalised(
         *filtered_for_stacking(data, needed, band, steering.backazimuth_deg, settings), span, may_raise=True

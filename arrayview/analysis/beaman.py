@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from arrayview.analysis.array import PreparedArray
 from arrayview.analysis.beam import BeamSettings, filtered_for_stacking
 from arrayview.analysis.results import ArrayResult
-from arrayview.core.beams.beaman import Beaman, Fan, form_beaman
+from arrayview.core.beams.beaman import Beaman, Fan, beaman_intervals, form_beaman
 from arrayview.core.errors import require_positive
 from arrayview.core.geometry import Geometry
 from arrayview.core.slowness import Slowness
@@ -71,9 +71,10 @@ def run_beaman(
     The selected channels are stacked, because no one rotation suits all backazimuths.
     """
     needed = data.needed_for(span, fan.slownesses_s_per_km[1])
+    interval_s = settings.interval_s or 2 / band.centre_hz
+    beaman_intervals(data.recording, fan, span, interval_s)  # Too many are refused before anything is filtered.
     even = data.equalised(*filtered_for_stacking(data, needed, band, None, BeamSettings(beam.stack)), span)
     filtered, three = even.recording, even.components
-    interval_s = settings.interval_s or 2 / band.centre_hz
     found = form_beaman(
         filtered, fan, span, interval_s, beam.stack, high_hz=band.high_hz, components=three, progress=progress
     )

@@ -8,7 +8,7 @@ from arrayview.analysis.results import ArrayResult
 from arrayview.core import defaults
 from arrayview.core.components import Components
 from arrayview.core.errors import InputError, require_positive
-from arrayview.core.estimation.analysis import SlownessAnalysis, analyse, method_named
+from arrayview.core.estimation.analysis import SlownessAnalysis, analyse, check_length, method_named
 from arrayview.core.estimation.bands import BandAnalyses, analyse_bands, split_band
 from arrayview.core.estimation.maps import SlownessGrid
 from arrayview.core.recording import Recording
@@ -69,6 +69,7 @@ def run_fk(
     data: PreparedArray, window: Window, band: Band, settings: FkSettings, progress: Progress = no_progress
 ) -> FkResult:
     """The slowness of the most coherent wave that passes the reference point in a window."""
+    check_length(data.template, window.length_s)
     grid = settings.grid(data.template, band)
     filtered, three = filtered_for_maps(data, window, band, grid, settings.method)
     measure = partial(analyse, peaks=settings.peaks, sources=settings.sources, levels=data.settings.levels)
@@ -117,6 +118,7 @@ def run_fk_bands(
     progress: Progress = no_progress,
 ) -> BandsResult:
     """`run_fk` in each band, on the one grid that suits them all. It needs unfiltered waveforms."""
+    check_length(data.template, window.length_s)
     bands = settings.bands(band, data.recording.sampling_rate_hz)
     grid = fk.grid(data.template, spanning_band(bands))
     needed = data.needed_for(window, grid.max_s_per_km).padded(max(each.settling_s for each in bands))

@@ -11,7 +11,7 @@ from typing import Any
 
 from arrayview.analysis import alignment as aligning
 from arrayview.analysis.array import PreparedArray
-from arrayview.analysis.beam import BeamResult, run_beam, run_spectrogram
+from arrayview.analysis.beam import BeamResult, run_beam, run_beams, run_spectrogram
 from arrayview.analysis.beaman import BeamanResult, run_beaman
 from arrayview.analysis.depth_scan import DepthScanResult, p_onset_s, run_depth_scan
 from arrayview.analysis.fk import BandsResult, FkResult, FkSettings, run_fk, run_fk_bands, spanning_band
@@ -233,6 +233,12 @@ class Analysis:
         """The beam for the steering, over the span."""
         beam, band = self.settings.beam, self.settings.band if self.settings.filter_on else None
         return run_beam(self.prepared(beam.needs_components), self.span, band, self.steering, beam, progress)
+
+    def beams(self) -> list[BeamResult]:
+        """As `beam`, but with a beam for each recording where most of the span lies in long pauses."""
+        beam, band = self.settings.beam, self.settings.band if self.settings.filter_on else None
+        parts = self.data.recorded(self.span, self.steering.s_per_km)
+        return run_beams(self.prepared(beam.needs_components), parts, band, self.steering, beam)
 
     def vespagram(self, progress: Progress = no_progress, fixed: float | None = None) -> VespagramResult:
         """The vespagram over the span. The backazimuth or slowness that stays `fixed` is by default the steering's."""

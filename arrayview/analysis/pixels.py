@@ -10,6 +10,7 @@ from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.monitoring.detectors import recipe_to_run
 from arrayview.core.monitoring.family_attributes import family_fields, pixels_of
 from arrayview.core.monitoring.recipe import PMCC, Recipe
+from arrayview.core.pauses import recorded_parts
 from arrayview.core.pmcc.defaults import default_settings
 from arrayview.core.pmcc.pixels import Pixels
 from arrayview.core.pmcc.scanning import find_pixels
@@ -17,7 +18,7 @@ from arrayview.core.pmcc.settings import HiddenSource, PmccSettings
 from arrayview.core.recording import Recording
 from arrayview.core.source import Source
 from arrayview.core.spans import Window
-from arrayview.core.types import Progress, no_progress
+from arrayview.core.types import Progress, no_progress, share_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,8 +49,9 @@ def run_pixels(
     source = _source(recording, array)
     settings = (recipe.pmcc if recipe else None) or default_settings(source.template)
     hidden = recipe.hidden if recipe else ()
-    pixels = find_pixels(source, settings, span, progress).without(hidden)
-    template = source.template
+    parts, template = recorded_parts(recording, span, settings.window_periods / settings.band_hz[0]), source.template
+    found = [find_pixels(source, settings, part, share_of(progress, at, len(parts))) for at, part in enumerate(parts)]
+    pixels = Pixels.joined(found, len(template.channels)).without(hidden)
     return PixelsResult(
         **vars(pixels), span=span, settings=settings, hidden=hidden, channels=template.ids, unit=template.unit
     )

@@ -1,10 +1,10 @@
 """The particle motion of three components, in one window or in many."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from arrayview.analysis.array import PreparedArray
 from arrayview.analysis.results import ArrayResult
-from arrayview.analysis.spans import sliding_steps
+from arrayview.analysis.spans import slide_through, steps_through
 from arrayview.core.components import frame_axes
 from arrayview.core.errors import InputError, listing
 from arrayview.core.estimation.analysis import check_length
@@ -14,7 +14,7 @@ from arrayview.core.estimation.polarisation_track import PolarisationTrack, slid
 from arrayview.core.signal.levels import equalised_components
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Band, Window
-from arrayview.core.types import Progress, no_progress
+from arrayview.core.types import Progress, no_progress, share_of
 
 _LEAST_RECTILINEARITY = 0.6
 _MOST_WINDOWS = 600
@@ -101,9 +101,15 @@ def run_sliding_polarisation(
     progress: Progress = no_progress,
 ) -> SlidingPolarisationResult:
     """The polarisation in each window of the span and in each band. It needs unfiltered waveforms."""
-    span, step_s = sliding_steps(span, length_s, step_s, _MOST_WINDOWS)
-    bands = settings.bands(band)
-    needed = data.needed_for(span, steering.s_per_km).padded(max(each.settling_s for each in bands))
-    three = data.unfiltered_components(needed, "Polarisation")
-    track = slide_polarisation(three, span, length_s, step_s, bands, steering, progress, levels=data.settings.levels)
+    parts, origin_s, step_s = steps_through(data, span, length_s, step_s, _MOST_WINDOWS)
+    bands, levels = settings.bands(band), data.settings.levels
+
+    def slide_part(part: Window, number: int) -> PolarisationTrack:
+        needed = data.needed_for(part, steering.s_per_km).padded(max(each.settling_s for each in bands))
+        three, own_progress = data.unfiltered_components(needed, "Polarisation"), share_of(progress, number, len(parts))
+        return slide_polarisation(three, part, length_s, step_s, bands, steering, own_progress, levels=levels)
+
+    (first, *later), left_out = slide_through(parts, origin_s, step_s, slide_part)
+    track = first.followed_by(later)
+    track = replace(track, warnings=(*track.warnings, *left_out))
     return SlidingPolarisationResult.of(track, step_s=step_s, settings=settings, array=data.settings)

@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from arrayview.analysis.array import PreparedArray
 from arrayview.analysis.fk import FkSettings, filtered_for_maps
 from arrayview.analysis.results import ArrayResult
-from arrayview.analysis.spans import sliding_steps
+from arrayview.analysis.spans import slide_through, steps_through
 from arrayview.core.errors import require_positive
-from arrayview.core.estimation.movie import Movie, form_movie
+from arrayview.core.estimation.movie import Movie, empty_frames, frame_of
 from arrayview.core.estimation.sliding import slide
 from arrayview.core.estimation.track import SlownessTrack
 from arrayview.core.spans import Band, Window
-from arrayview.core.types import Progress, no_progress
+from arrayview.core.types import Progress, frozen, no_progress, share_of
 
 #: The windows of a track whose step is not given. f-k does them together, and the other methods one by one.
 _MOST_FK_WINDOWS, _MOST_OTHER_WINDOWS = 3000, 120
@@ -51,14 +53,28 @@ def run_sliding_fk(
 ) -> SlidingResult:
     """The highest peak of the slowness map in each window of `length_s` that lies in the span."""
     most_windows = _MOST_FK_WINDOWS if fk.method == "fk" and not data.geometry.is_line else _MOST_OTHER_WINDOWS
-    span, step_s = sliding_steps(span, length_s, settings.step_s, most_windows)
+    parts, origin_s, step_s = steps_through(data, span, length_s, settings.step_s, most_windows)
     grid = fk.grid(data.template, band)
-    even = data.equalised(*filtered_for_maps(data, span, band, grid, fk.method), span)
-    filtered, three = even.recording, even.components
-    track = slide(
-        filtered, span, length_s, step_s, band, grid, fk.method, progress, sources=fk.sources, components=three
-    )
-    track = replace(track, warnings=(*even.warnings, *track.warnings))
+
+    def slide_part(part: Window, number: int) -> SlownessTrack:
+        even = data.equalised(*filtered_for_maps(data, part, band, grid, fk.method), part)
+        track = slide(
+            even.recording,
+            part,
+            length_s,
+            step_s,
+            band,
+            grid,
+            fk.method,
+            share_of(progress, number, len(parts)),
+            sources=fk.sources,
+            components=even.components,
+        )
+        return replace(track, warnings=(*even.warnings, *track.warnings))
+
+    (first, *later), left_out = slide_through(parts, origin_s, step_s, slide_part)
+    track = first.followed_by(later) if later else first
+    track = replace(track, warnings=(*track.warnings, *left_out))
     return SlidingResult.of(track, fk=fk, settings=replace(settings, step_s=step_s), array=data.settings)
 
 
@@ -85,7 +101,8 @@ def run_movie(
 ) -> Movie:
     """Slide through the span, and keep the slowness map of each window."""
     most_frames = settings.most_frames if fk.method == "fk" else min(settings.most_frames, _MOST_OTHER_WINDOWS)
-    span, step_s = sliding_steps(span, length_s, None, most_frames)
+    _, origin_s, step_s = steps_through(data, span, length_s, None, most_frames)
+    span = Window.between(origin_s, span.end_s)
     track = run_sliding_fk(data, span, length_s, band, fk, SlidingSettings(step_s), lambda done: progress(done / 2))
     grid = replace(track.grid, points=min(track.grid.points, settings.most_grid_points))
     return movie_of_track(data, replace(track, grid=grid), lambda done: progress((1 + done) / 2))
@@ -93,6 +110,11 @@ def run_movie(
 
 def movie_of_track(data: PreparedArray, track: SlownessTrack, progress: Progress = no_progress) -> Movie:
     """The slowness map of each window of a track that was made from these data, on the track's grid."""
-    span = Window.between(track.window(0).start_s, track.window(-1).end_s)
-    even = data.equalised(*filtered_for_maps(data, span, track.band, track.grid, track.method), span)
-    return form_movie(even.recording, track, progress, components=even.components)
+    power = empty_frames(track)
+    for part in data.recorded(Window.between(track.window(0).start_s, track.window(-1).end_s)):
+        even = data.equalised(*filtered_for_maps(data, part, track.band, track.grid, track.method), part)
+        first, end = np.searchsorted(track.times_s, [part.start_s, part.end_s]).tolist()
+        for index in range(first, end):
+            progress(index / len(track))
+            power[index] = frame_of(even.recording, track, index, components=even.components).power
+    return Movie(track, frozen(power, np.float16))

@@ -1,10 +1,12 @@
 """Where and how long the windows are when the user leaves that to the data."""
 
 import math
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from arrayview.analysis.array import PreparedArray
 from arrayview.core import defaults
-from arrayview.core.errors import InputError
+from arrayview.core.errors import InputError, at_most
 from arrayview.core.signal_choice import AROUND_S, SignalChoice, choose
 from arrayview.core.spans import Band, Window
 from arrayview.io.waveforms.dataset import Dataset
@@ -12,6 +14,8 @@ from arrayview.io.waveforms.selection import Selection
 
 #: A recording of up to the first number of samples is loaded whole, and a longer one in parts of the second.
 WHOLE_SAMPLES, PART_SAMPLES = 100_000_000, 12_000_000
+
+_Track = TypeVar("_Track")
 
 
 def is_loaded_whole(dataset: Dataset, selection: Selection, stretch: Window) -> bool:
@@ -53,6 +57,38 @@ def span_for_view(view: Window) -> Window:
     """The time to compute for a view of the traces: a little more, in steps, so that a small pan changes nothing."""
     step_s = 2 ** math.ceil(math.log2(view.length_s)) / 8
     return Window.between((view.start_s // step_s - 1) * step_s, (view.end_s // step_s + 2) * step_s)
+
+
+def slide_through(
+    parts: Sequence[Window], origin_s: float, step_s: float | None, slide: Callable[[Window, int], _Track]
+) -> tuple[list[_Track], list[str]]:
+    """Slide through separate recordings, and return their tracks with a warning for each that gave none.
+
+    `slide` is given each part and its number. A part's first window starts a whole number of steps after `origin_s`,
+    as it would without the pauses. If no part gives a track, the first one's `InputError` is raised.
+    """
+    tracks, failures = [], []
+    for number, part in enumerate(parts):
+        late_s = max((origin_s - part.start_s + 1e-6) % step_s - 1e-6, 0.0) if step_s else 0.0
+        try:
+            tracks.append(slide(Window(part.start_s + late_s, max(part.length_s - late_s, 1e-6)), number))
+        except InputError as error:
+            failures.append((part, error))
+    if not tracks:
+        raise failures[0][1]
+    return tracks, at_most([f"The recording from {part} was left out. {error}" for part, error in failures])
+
+
+def steps_through(
+    data: PreparedArray, span: Window, length_s: float, step_s: float | None, most_windows: int
+) -> tuple[list[Window], float, float]:
+    """The parts of a span to slide through, the time from which steps count, and the step; see `sliding_steps`.
+
+    Long pauses get no windows, and do not count towards `most_windows`.
+    """
+    recorded_s = sum(part.length_s for part in data.recorded(span))
+    span, step_s = sliding_steps(span, length_s, step_s, round(most_windows * span.length_s / recorded_s))
+    return data.recorded(span), span.start_s, step_s
 
 
 def sliding_steps(span: Window, length_s: float, step_s: float | None, most_windows: int) -> tuple[Window, float]:

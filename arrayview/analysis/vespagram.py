@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from arrayview.analysis.array import PreparedArray
 from arrayview.analysis.beam import BeamSettings, filtered_for_stacking
 from arrayview.analysis.results import ArrayResult
-from arrayview.core.beams.vespagram import Over, Sweep, Vespagram, form_vespagram
+from arrayview.core.beams.beam import sample_range
+from arrayview.core.beams.vespagram import Over, Sweep, Vespagram, check_vespagram_size, form_vespagram
 from arrayview.core.errors import InputError, require_positive
 from arrayview.core.geometry import Geometry
 from arrayview.core.mislocations import Mislocations, corrected_estimate
@@ -93,6 +94,7 @@ def run_vespagram(
 ) -> VespagramResult:
     """A beam for each steering of the sweep. With `max_columns`, as for a screen, samples are pooled into columns."""
     needed = data.needed_for(span, sweep.max_s_per_km)
+    check_vespagram_size(sweep, min(sample_range(data.recording, span)[1], max_columns or math.inf))
     backazimuth_deg = sweep.fixed if sweep.over == "slowness" else None
     even = data.equalised(*filtered_for_stacking(data, needed, band, backazimuth_deg, beam), span)
     found = form_vespagram(

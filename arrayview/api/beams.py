@@ -76,9 +76,43 @@ def beam(
     `component` of N, E, R, T, L or Q; the last two need `incidence_deg`.
     """
     wavefront = Wavefront(local_velocity_km_per_s, source_distance_km, corrections, levels)
-    analysis = over_span(analysis_of(recording, wavefront, start, end), start, end)
-    analysis = steered(in_band(analysis, band_hz, zero_phase, may_be_unfiltered=True), slowness, required_for="A beam")
-    return _stacking(_turning(analysis, component, incidence_deg), stack, power, gate_s, arms, weights).beam()
+    analysis = analysis_of(recording, wavefront, start, end)
+    return set_for_beam(
+        analysis,
+        slowness,
+        start,
+        end,
+        band_hz,
+        zero_phase,
+        component,
+        incidence_deg,
+        stack,
+        power,
+        gate_s,
+        arms,
+        weights,
+    ).beam()
+
+
+def set_for_beam(
+    analysis: Analysis,
+    slowness: Slowness | None,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
+    band_hz: Corners | None = None,
+    zero_phase: bool | None = None,
+    component: str | None = None,
+    incidence_deg: float | None = None,
+    stack: str | None = None,
+    power: float | None = None,
+    gate_s: float | None = None,
+    arms: tuple[Globs, Globs] | None = None,
+    weights: Mapping[str, float] | None = None,
+) -> Analysis:
+    """The analysis with the arguments of `beam` put into its settings."""
+    analysis = in_band(over_span(analysis, start, end), band_hz, zero_phase, may_be_unfiltered=True)
+    analysis = _turning(steered(analysis, slowness, required_for="A beam"), component, incidence_deg)
+    return _stacking(analysis, stack, power, gate_s, arms, weights)
 
 
 def vespagram(

@@ -226,10 +226,11 @@ def _loaded(project: Project, start_s: float | None, end_s: float | None, progre
     times_s = start_s, None if end_s is None else end_s - 1e-3, window.start_s if window else None
     time_s = next((each for each in times_s if each is not None), None)
     part = part_at(dataset, selection, dataset.stretches(selection)[0].start_s if time_s is None else time_s)
+    margin_s = 0.0
     if start_s is not None and end_s is not None and not part.covers(wanted := Window.between(start_s, end_s)):
-        part = wanted.padded(_MARGIN_S).overlap(dataset.stretch_at(selection, start_s)) or part
+        part, margin_s = wanted, _MARGIN_S
     if project._kept.get("loaded") != (dataset, selection, part):
-        recording = dataset.load(selection, part, progress=progress)
+        recording = dataset.load(selection, part, margin_s, progress)
         project._kept.update(loaded=(dataset, selection, part), recording=recording)
     return project._kept["recording"]
 
@@ -237,7 +238,7 @@ def _loaded(project: Project, start_s: float | None, end_s: float | None, progre
 def _components(project: Project, like: Recording, span: Window) -> Components:
     array, warnings, found = project.settings.array, list[str](), None
     if not demo_of(project):
-        grid = TimeGrid(like.start_s, like.sampling_rate_hz, like.samples.shape[1]).within(span)
+        grid = TimeGrid(like.start_s, like.sampling_rate_hz, like.total_count).within(span)
         selection = replace(array.selection, flip=(*array.selection.flip, *map(escape, sorted(array.flipped))))
         found = read_components(dataset_of(project), like, grid, selection, warnings)
     if found is None:

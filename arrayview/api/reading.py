@@ -141,7 +141,7 @@ def components_like(
 ) -> Components:
     """The three components at a recording's sites, over its time. Their `up` carries all warnings."""
     recording, warnings = recording.live(), list(recording.warnings)
-    grid = TimeGrid(recording.start_s, recording.sampling_rate_hz, recording.samples.shape[1])
+    grid = TimeGrid(recording.start_s, recording.sampling_rate_hz, recording.total_count)
     found = streaming.read_components(dataset, recording, grid, selection, warnings, progress)
     if found is None:
         cause = f"{listing(dataset.sources.data) or 'DATA'}: no site has three components."

@@ -6,11 +6,12 @@ from typing import Any
 
 from arrayview import api
 from arrayview.analysis.sliding import SlidingResult
+from arrayview.analysis.spans import slide_through
 from arrayview.cli import methods
 from arrayview.cli.loading import Input, open_input
 from arrayview.cli.preparing import Prepared, prepare
 from arrayview.cli.reporting import progress_bar
-from arrayview.core.errors import InputError, at_most
+from arrayview.core.errors import at_most
 from arrayview.core.spans import Window
 
 
@@ -27,25 +28,20 @@ def slid(arguments: argparse.Namespace, three: bool, settings: dict[str, Any]) -
     )
     if not parts:
         return _slid_once(arguments, given, three, settings)
-    tracks, first, warnings = list[SlidingResult](), None, list[str]()
-    for part in parts:
-        # The windows start where they would if the time had been loaded whole.
-        late_s = (arguments.start - part.start_s + 1e-6) % arguments.step - 1e-6 if arguments.step else 0.0
-        times = {"start": part.start_s + max(late_s, 0.0), "end": part.end_s}
-        try:
-            track, data = _slid_once(argparse.Namespace(**vars(arguments) | times), given, three, settings)
-        except InputError as error:
-            warnings.append(f"The recording from {part} was left out. {error}")
-            continue
-        tracks.append(track)
-        warnings += data.warnings
-        first = first or data
-        settings |= {"length_s": track.length_s, "band_hz": (track.band.low_hz, track.band.high_hz)}
-        settings |= {"max_slowness_s_per_km": track.grid.max_s_per_km, "grid_points": track.grid.points}
-    if first is None:
-        raise InputError(warnings[0])
-    warnings = at_most(list(dict.fromkeys(warnings)), 30)
-    return tracks[0].followed_by(tracks[1:]), replace(first, warnings=tuple(warnings))
+    loaded, warnings = list[Prepared](), list[str]()
+
+    def slide_part(part: Window, _: int) -> SlidingResult:
+        times = {"start": part.start_s, "end": part.end_s}
+        track, data = _slid_once(argparse.Namespace(**vars(arguments) | times), given, three, settings)
+        loaded[:] = loaded or [data]
+        warnings.extend(data.warnings)
+        settings.update(length_s=track.length_s, band_hz=(track.band.low_hz, track.band.high_hz))
+        settings.update(max_slowness_s_per_km=track.grid.max_s_per_km, grid_points=track.grid.points)
+        return track
+
+    (first, *later), left_out = slide_through(parts, arguments.start, arguments.step, slide_part)
+    said = at_most(list(dict.fromkeys([*warnings, *left_out])), 30)
+    return first.followed_by(later), replace(loaded[0], warnings=tuple(said))
 
 
 def _slid_once(

@@ -116,15 +116,20 @@ def band_ladder(sampling_rate_hz: float) -> list[Band]:
 
 def strongest_window(filtered: Recording, length_s: float) -> Window:
     """The window of this length in which the median channel is loudest: a first guess where no event is known."""
+    loudest = max((_loudest(stretch, length_s) for stretch in filtered.stretches), key=lambda each: each[1])
+    return Window(loudest[0], length_s).kept_inside(filtered.span)
+
+
+def _loudest(filtered: Recording, length_s: float) -> tuple[float, float]:
+    """The start of the loudest window, and its level. That is zero if the recording is too short to choose."""
     step = max(1, filtered.sample_count(length_s) // 4)
     blocks = filtered.samples.shape[1] // step
     if blocks < 8:
-        return Window(filtered.span.middle_s - length_s / 2, length_s).kept_inside(filtered.span)
+        return filtered.span.middle_s - length_s / 2, 0.0
     levels = [np.abs(row[: blocks * step]).reshape(blocks, step).mean(axis=1) for row in filtered.samples]
     # The median over channels ignores a spike on one.
     level = np.convolve(np.median(np.nan_to_num(levels), axis=0), np.ones(4), "valid")
     # A filter starts up with a swing at each end of the data and of a gap, so a window there must be far louder.
     is_missing = np.pad(np.mean(np.isnan(levels), axis=0) > 0.5, 2, constant_values=True)
     level = np.where(np.convolve(is_missing, np.ones(8), "valid") > 0, level / 3, level)
-    start_s = filtered.start_s + int(np.argmax(level)) * step / filtered.sampling_rate_hz
-    return Window(start_s, length_s).kept_inside(filtered.span)
+    return filtered.start_s + int(np.argmax(level)) * step / filtered.sampling_rate_hz, float(level.max())

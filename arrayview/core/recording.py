@@ -1,7 +1,7 @@
 """An array's channels on one time grid."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -91,9 +91,19 @@ class Recording(Presentable):
         return tuple(channel.id for channel in self.channels)
 
     @property
+    def total_count(self) -> int:
+        """The number of samples of each channel."""
+        return int(self.samples.shape[1])
+
+    @property
     def span(self) -> Window:
         """From the first sample to one interval after the last."""
-        return Window(self.start_s, self.samples.shape[1] / self.sampling_rate_hz)
+        return Window(self.start_s, self.total_count / self.sampling_rate_hz)
+
+    @property
+    def stretches(self) -> "tuple[Recording, ...]":
+        """The parts between pauses that are too long to hold in memory. Without any, it is the whole recording."""
+        return (self,)
 
     @property
     def is_pressure(self) -> bool:
@@ -126,12 +136,11 @@ class Recording(Presentable):
         chosen = [int(i) for i in indices]
         if chosen == list(range(len(self.channels))):
             return self
-        return replace(
-            self,
-            samples=self.samples[chosen],
-            channels=tuple(self.channels[i] for i in chosen),
-            geometry=self.geometry.take(chosen),
-        )
+        channels, geometry = tuple(self.channels[i] for i in chosen), self.geometry.take(chosen)
+        return self._with_rows(lambda samples: samples[chosen], channels=channels, geometry=geometry)
+
+    def _with_rows(self, change: Callable[[Array], Array], **changes: Any) -> Self:
+        return replace(self, samples=change(self.samples), **changes)
 
     def select(self, *patterns: str) -> Self:
         """The channels that fit any of the globs, about their own centroid."""
@@ -164,7 +173,7 @@ class Recording(Presentable):
         if not ids:
             return self
         signs = np.array([-1 if channel.id in ids else 1 for channel in self.channels], dtype=np.float32)
-        return replace(self, samples=self.samples * signs[:, None])
+        return self._with_rows(lambda samples: samples * signs[:, None])
 
     def flip_warnings(self, ids: Collection[str]) -> tuple[str, ...]:
         """A warning if the user flips any of these channels although the reader has turned it over already."""
@@ -172,13 +181,17 @@ class Recording(Presentable):
         cause = "Turned over twice, by their metadata and by a flip. Remove the flip, unless the metadata are wrong"
         return (f"{cause}: {listing(twice)}.",) if twice else ()
 
-    def cut(self, window: Window) -> Self:
+    def cut(self, window: Window) -> "Recording":
         """The samples that cover a window, as far as the recording does. Nothing is copied."""
+        first, end = self._covering(window)
+        return replace(self, samples=self.samples[:, first:end], start_s=self.start_s + first / self.sampling_rate_hz)
+
+    def _covering(self, window: Window) -> tuple[int, int]:
         first = max(0, math.floor(self.position(window.start_s)))
-        last = min(self.samples.shape[1], math.ceil(self.position(window.end_s)) + 1)
-        if last <= first:
+        end = min(self.total_count, math.ceil(self.position(window.end_s)) + 1)
+        if end <= first:
             raise self.outside_error(window)
-        return replace(self, samples=self.samples[:, first:last], start_s=self.start_s + first / self.sampling_rate_hz)
+        return first, end
 
     def require_inside(self, window: Window) -> None:
         """Refuse a window that sticks out by more than its taper would hide."""
@@ -196,8 +209,10 @@ class Recording(Presentable):
         from obspy import Stream
 
         stream = Stream()
-        for channel, row in zip(self.channels, self.samples, strict=True):
-            stream += obspy_trace(channel.id, row, self.start_s, self.sampling_rate_hz).split()
+        stretches = self.stretches
+        for row, name in enumerate(self.ids):
+            for stretch in stretches:
+                stream += obspy_trace(name, stretch.samples[row], stretch.start_s, self.sampling_rate_hz).split()
         return stream
 
 

@@ -133,7 +133,7 @@ def _surroundings(recording: Recording, usual: Band, start_s: float | None, with
     if start_s is not None:
         return _spread(recording.cut(Window(start_s - around_s, 2 * around_s)), _LEVEL_CHANNELS)
     part = recording.cut(within.padded(around_s)) if within else recording
-    affordable = _MOST_SAMPLES // part.samples.shape[1]
+    affordable = _MOST_SAMPLES // part.total_count
     if affordable >= 3:
         return _spread(part, min(affordable, _LEVEL_CHANNELS))
     few = _spread(recording.cut(within) if within else recording, 3)

@@ -16,6 +16,11 @@ def no_progress(fraction: float) -> None:
     """The progress callback of a caller who does not listen."""
 
 
+def share_of(progress: Progress, number: int, count: int) -> Progress:
+    """The progress callback for one of `count` equal steps, which are numbered from zero."""
+    return lambda fraction: progress((number + fraction) / count)
+
+
 def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> Array:
     """The values as a read-only array, copied only if their type differs. Threads can share it without a lock."""
     view = np.asarray(values, dtype=dtype).view()

@@ -51,12 +51,18 @@ def by_commands(folder, every_s):
     cli_json("fk", folder)
     assert len(cli_json("detect", folder, *whole)["detections"]) >= DAYS
     cli_json("fk", folder, *whole, "--length", "4", "--step", "60")
+    steering = "--backazimuth", "60", "--band", "1", "6"
+    cli_json("info", folder, *whole)
+    cli_json("beam", folder, *whole, *steering, "--slowness", "0.14", "--output", folder.with_suffix(".mseed"))
     return peak_bytes()
 
 
 def in_python(folder, every_s):
     arrayview.fk(arrayview.read(folder))
     assert len(arrayview.detect(folder).arrivals) >= DAYS
+    whole = arrayview.read(folder, start=T0, end=T0 + (DAYS - 1) * every_s + 600)
+    assert abs(arrayview.fk(whole).peak.slowness.backazimuth_deg - 60) < 3
+    assert len(arrayview.sliding_fk(whole, length_s=4, step_s=60)) == 10 * DAYS
     return peak_bytes()
 
 

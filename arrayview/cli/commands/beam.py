@@ -4,6 +4,8 @@ import argparse
 from typing import Any
 
 from arrayview import api
+from arrayview.analysis.beam import joined_beams
+from arrayview.api.beams import set_for_beam
 from arrayview.api.overrides import changed
 from arrayview.cli import methods, options, predicting
 from arrayview.cli.figures import write_figure
@@ -11,8 +13,9 @@ from arrayview.cli.loading import project_path
 from arrayview.cli.preparing import prepare
 from arrayview.cli.reporting import report, shown, slowness_json, table
 from arrayview.core.errors import InputError
+from arrayview.core.spans import Window
 from arrayview.core.times import format_iso
-from arrayview.io.files.writing import write_beam
+from arrayview.io.files.writing import write_beams
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,23 +68,28 @@ def run(arguments: argparse.Namespace) -> None:
         gain = api.beam_gain(analysis, steering, band_hz=arguments.band, **windows)
         warnings += gain.warnings
         steering, settings["weights"] = gain.steering, settings["weights"] or dict(gain.weights)
-    beam = api.beam(analysis, steering, **settings)
-    warnings += beam.warnings
-    write_beam(arguments.output, beam, warnings)
-    write_figure(arguments, beam, recording=analysis.data, **predicting.marks_of(arguments, prediction))
+    analysis = set_for_beam(analysis, steering, **settings)
+    beams = analysis.beams()
+    beam = beams[0]
+    span = Window(beam.start_s, beams[-1].start_s - beam.start_s + beams[-1].span.length_s)
+    warnings += dict.fromkeys(text for each in beams for text in each.warnings)
+    write_beams(arguments.output, beams, warnings)
+    if arguments.figure:
+        drawn = joined_beams(beams, analysis.data.recording, span) if len(beams) > 1 else beam
+        write_figure(arguments, drawn, recording=analysis.data, **predicting.marks_of(arguments, prediction))
     result: dict[str, Any] = {
         **methods.stack_json(beam.stack),
         **slowness_json(beam.slowness),
         **methods.corrected_json(data.corrections, beam.slowness),
         "output": arguments.output,
         "start": format_iso(beam.start_s),
-        "length_s": beam.span.length_s,
+        "length_s": span.length_s,
         "unit": beam.unit,
         "channels": beam.channels,
     }
     rows = [
         ("beam", f"{beam.stack} stack of {len(beam.channels)} channels, in {beam.unit}"),
-        ("time", str(beam.span)),
+        ("time", str(span)),
         ("written to", arguments.output),
     ]
     if arguments.predicted or arguments.slowness is None:

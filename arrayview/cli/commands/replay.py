@@ -7,10 +7,10 @@ import time
 from arrayview.cli import options
 from arrayview.cli.loading import span_of
 from arrayview.core.errors import InputError
+from arrayview.core.sizes import check_size
 from arrayview.core.spans import Window
 from arrayview.io.services.seedlink.playlist import records_in
 from arrayview.io.services.seedlink.server import ReplayServer
-from arrayview.io.waveforms.assembly import check_size
 from arrayview.io.waveforms.dataset import open_dataset
 from arrayview.io.waveforms.selection import Selection
 from arrayview.io.waveforms.sources import Sources

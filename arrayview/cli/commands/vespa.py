@@ -1,18 +1,22 @@
 """arrayview vespa: a vespagram and its peak."""
 
 import argparse
+from functools import partial
+from typing import Any
 
 from arrayview import api
 from arrayview.api.overrides import changed
 from arrayview.cli import methods, options, predicting
 from arrayview.cli.figures import write_figure
 from arrayview.cli.loading import project_path
-from arrayview.cli.preparing import prepare
+from arrayview.cli.preparing import Prepared, prepare
 from arrayview.cli.reporting import progress_bar, report, slowness_json, slowness_rows, table
-from arrayview.core.beams.vespagram import Sweep
+from arrayview.core.beams.vespagram import Sweep, Vespagram
 from arrayview.core.errors import InputError
 from arrayview.core.slowness import Estimate, Slowness
+from arrayview.core.spans import Window
 from arrayview.core.times import format_iso, format_time
+from arrayview.core.types import share_of
 from arrayview.io.files.writing import write_vespagram
 
 
@@ -44,6 +48,22 @@ def _is_at_an_end(sweep: Sweep, slowness: Slowness) -> bool:
     return any(sweep.steering(end).distance_s_per_km(slowness) < 1e-9 for end in (sweep.first, sweep.last))
 
 
+def _spans(arguments: argparse.Namespace, data: Prepared) -> list[dict[str, Any]]:
+    """Where only the peak is wanted, recordings that lie far apart are stacked one at a time."""
+    span = methods.span_arguments(arguments, data.span)
+    if not span or arguments.output or arguments.figure:
+        return [span]
+    parts = data.analysis.data.recorded(Window.between(span["start"], span["end"]))
+    return [{"start": part.start_s, "end": part.end_s} for part in parts] if len(parts) > 1 else [span]
+
+
+def _highest(vespagram: Vespagram) -> float:
+    try:
+        return abs(vespagram.peak.amplitude)
+    except InputError:
+        return 0.0  # A recording without any signal has no peak.
+
+
 def run(arguments: argparse.Namespace) -> None:
     """Compute the vespagram and print its peak, with a warning if that lies at an end of the range."""
     if (
@@ -64,18 +84,20 @@ def run(arguments: argparse.Namespace) -> None:
         "vespagram.max_s_per_km": arguments.max_slowness,
         "vespagram.negative": None if arguments.min_slowness is None else False,
     }
+    form = partial(
+        api.vespagram,
+        changed(data.analysis, slownesses),
+        backazimuth_deg=backazimuth_deg,
+        slowness_s_per_km=arguments.slowness,
+        backazimuth_range_deg=arguments.backazimuth_range and tuple(arguments.backazimuth_range),
+        beams=arguments.grid,
+        reference_amplitude=arguments.reference_amplitude,
+        **methods.stack_arguments(arguments),
+    )
+    spans = _spans(arguments, data)
     with progress_bar("Stacking") as progress:
-        vespagram = api.vespagram(
-            changed(data.analysis, slownesses),
-            backazimuth_deg=backazimuth_deg,
-            slowness_s_per_km=arguments.slowness,
-            backazimuth_range_deg=arguments.backazimuth_range and tuple(arguments.backazimuth_range),
-            beams=arguments.grid,
-            reference_amplitude=arguments.reference_amplitude,
-            progress=progress,
-            **methods.span_arguments(arguments, data.span),
-            **methods.stack_arguments(arguments),
-        )
+        formed = (form(progress=share_of(progress, at, len(spans)), **span) for at, span in enumerate(spans))
+        vespagram = max(formed, key=_highest) if len(spans) > 1 else next(formed)
     peak, sweep = vespagram.peak, vespagram.sweep
     warnings = [*data.warnings, *options.unit_cautions(arguments.slowness or 0, data.analysis.data.template)]
     warnings += vespagram.warnings

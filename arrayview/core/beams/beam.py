@@ -70,7 +70,7 @@ class Beam(Presentable):
 
 def sample_range(recording: Recording, window: Window | None) -> tuple[int, int]:
     """The index of a window's first sample and the number of its samples, cut to the recording. None means all."""
-    total = recording.samples.shape[1]
+    total = recording.total_count
     if window is None:
         return 0, total
     first = max(0, math.ceil(recording.position(window.start_s) - 1e-3))

@@ -97,6 +97,21 @@ class Beaman(Presentable):
         return 10 * np.log10(np.maximum(power / top, 1e-12))
 
 
+def beaman_intervals(recording: Recording, fan: Fan, window: Window, interval_s: float) -> tuple[int, int, int]:
+    """The first sample, the number of whole intervals in the window, and the samples in each.
+
+    Raises an `InputError` if there is no interval, or if there are too many to hold.
+    """
+    require_positive(interval_s, "The interval")
+    first, count = sample_range(recording, window)
+    size = recording.sample_count(min(interval_s, 2 * window.length_s))
+    if count < size:
+        raise InputError(f"The window is shorter than one interval of {interval_s:g} s.")
+    if count // size * fan.backazimuths_deg[2] * fan.slownesses_s_per_km[2] > MAX_VALUES:
+        raise InputError(f"This beaman would hold more than {MAX_VALUES:,} values. Use a shorter window.")
+    return first, count // size, size
+
+
 def form_beaman(
     recording: Recording,
     fan: Fan,
@@ -113,22 +128,17 @@ def form_beaman(
     P = mean_t b(t)² over the interval, for the time-domain beam b (King et al. 1976). It is an absolute power, not
     divided by that of the channels. `high_hz`, the top of the data's band, sets how finely delays are rounded.
     """
-    require_positive(interval_s, "The interval")
-    first, count = sample_range(recording, window)
-    size = recording.sample_count(min(interval_s, 2 * window.length_s))
+    first, intervals, size = beaman_intervals(recording, fan, window, interval_s)
+    count = intervals * size
     backazimuths_deg, s_per_km = np.linspace(*fan.backazimuths_deg), np.linspace(*fan.slownesses_s_per_km)
-    if count < size:
-        raise InputError(f"The window is shorter than one interval of {interval_s:g} s.")
-    if count // size * len(s_per_km) * len(backazimuths_deg) > MAX_VALUES:
-        raise InputError(f"This beaman would hold more than {MAX_VALUES:,} values. Use a shorter window.")
     stacker = Stacker.of(stack or Stack(), recording, window, float(s_per_km[-1]), components)
     angles = np.radians(backazimuths_deg)
     east, north = (np.outer(s_per_km, part).ravel() for part in (np.sin(angles), np.cos(angles)))
     delays_s = stacker.recording.geometry.delay_table_s(east, north)
-    power, done = np.empty((count // size, len(delays_s)), dtype=np.float32), 0
-    for beams in beam_chunks(stacker, delays_s, first, count // size * size, high_hz, size, progress):
-        intervals = beams.reshape(len(beams), -1, size)
-        power[done : (done := done + intervals.shape[1])] = np.einsum("bit,bit->ib", intervals, intervals) / size
+    power, done = np.empty((intervals, len(delays_s)), dtype=np.float32), 0
+    for beams in beam_chunks(stacker, delays_s, first, count, high_hz, size, progress):
+        parted = beams.reshape(len(beams), -1, size)
+        power[done : (done := done + parted.shape[1])] = np.einsum("bit,bit->ib", parted, parted) / size
     rate_hz = recording.sampling_rate_hz
     return Beaman(
         frozen(power.reshape(-1, len(s_per_km), len(angles)), np.float32),

@@ -210,6 +210,12 @@ def _crest(sizes: Array, near: int) -> tuple[float, float]:
     return at + vertex(before, top, after), height
 
 
+def check_vespagram_size(sweep: Sweep, columns: float) -> None:
+    """Raise an `InputError` if a vespagram of so many columns is too large to hold."""
+    if sweep.count * columns > MAX_VALUES:
+        raise InputError(f"This vespagram would hold more than {MAX_VALUES:,} values. Use a shorter window.")
+
+
 def form_vespagram(
     recording: Recording,
     sweep: Sweep,
@@ -230,8 +236,7 @@ def form_vespagram(
     first, count = sample_range(recording, window)
     rate_hz = recording.sampling_rate_hz
     pool = 1 if max_columns is None else math.ceil(count / max_columns)
-    if sweep.count * count / pool > MAX_VALUES:
-        raise InputError(f"This vespagram would hold more than {MAX_VALUES:,} values. Use a shorter window.")
+    check_vespagram_size(sweep, count / pool)
     stacker = Stacker.of(stack, recording, window or recording.span, sweep.max_s_per_km, components)
     amplitudes, done = np.empty((sweep.count, math.ceil(count / pool)), dtype=np.float32), 0
     for beams in beam_chunks(

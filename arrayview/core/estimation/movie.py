@@ -14,7 +14,7 @@ from arrayview.core.estimation.spectra import steered_spectra
 from arrayview.core.estimation.track import SlownessTrack
 from arrayview.core.presenting import Presentable
 from arrayview.core.recording import Recording
-from arrayview.core.types import Array, Progress, frozen, no_progress
+from arrayview.core.types import Array, frozen
 
 MAX_VALUES = 250_000_000
 
@@ -54,15 +54,9 @@ def frame_of(
     return map_of(data, steered_spectra(data, peak.slowness), grid)
 
 
-def form_movie(
-    filtered: Recording, track: SlownessTrack, progress: Progress = no_progress, *, components: Components | None = None
-) -> Movie:
-    """Compute the map of every window of a track. More than `MAX_VALUES` values in all raise an `InputError`."""
+def empty_frames(track: SlownessTrack) -> Array:
+    """Zeros for a movie of the track to be written into. More than `MAX_VALUES` in all raise an `InputError`."""
     points = track.grid.points
     if len(track) * points**2 > MAX_VALUES:
         raise InputError(f"A movie on this grid has {MAX_VALUES // points**2:,} frames at most. Use a longer step.")
-    power = np.empty((len(track), points, points), dtype=np.float16)
-    for index in range(len(track)):
-        progress(index / len(track))
-        power[index] = frame_of(filtered, track, index, components=components).power
-    return Movie(track, frozen(power, np.float16))
+    return np.zeros((len(track), points, points), dtype=np.float16)

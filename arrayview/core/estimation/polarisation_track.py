@@ -1,8 +1,9 @@
 """Polarisation in sliding windows and bands (Rost & Thomas 2002, section 3.10)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -44,6 +45,15 @@ class PolarisationTrack(Presentable):
     def times_s(self) -> Array:
         """The middle of each window."""
         return self.starts_s + self.length_s / 2
+
+    def followed_by(self, later: Sequence["PolarisationTrack"]) -> "PolarisationTrack":
+        """With the windows and the warnings of later tracks that were made alike."""
+        tracks = [self, *later]
+        joined: dict[str, Any] = {"warnings": tuple(dict.fromkeys(text for each in tracks for text in each.warnings))}
+        for name, values in vars(self).items():
+            if isinstance(values, np.ndarray):
+                joined[name] = frozen(np.concatenate([getattr(each, name) for each in tracks], axis=-1), values.dtype)
+        return replace(self, **joined)
 
 
 def slide_polarisation(

@@ -106,7 +106,10 @@ class SlownessTrack(Presentable):
         """With the windows of later tracks that were made alike, and with all their channels and warnings."""
         tracks = [self, *later]
         names = [each.name for each in fields(SlownessTrack) if isinstance(getattr(self, each.name), np.ndarray)]
-        joined: dict[str, Any] = {name: frozen(np.concatenate([getattr(t, name) for t in tracks])) for name in names}
+        joined: dict[str, Any] = {}
+        for name in names:
+            values = np.concatenate([getattr(track, name) for track in tracks])
+            joined[name] = frozen(values, values.dtype)
         for name in ("channels", "warnings"):
             joined[name] = tuple(dict.fromkeys(text for track in tracks for text in getattr(track, name)))
         return replace(self, **joined)

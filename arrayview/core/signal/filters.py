@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from arrayview.core.errors import InputError
+from arrayview.core.pauses import PausedRecording
 from arrayview.core.recording import Recording
 from arrayview.core.signal.sections import butterworth_sections, frequency_response, run_sections
 from arrayview.core.spans import Band, Window
@@ -53,6 +54,8 @@ def bandpass(recording: Recording, band: Band | None, progress: Progress = no_pr
 
     Each stretch between gaps is filtered by itself, and the gaps stay NaN.
     """
+    if isinstance(recording, PausedRecording):
+        return recording.with_stretches(lambda stretch: bandpass(stretch, band))
     out = np.full(recording.samples.shape, np.nan, dtype=np.float32)
     if band is None:
         for index, row in enumerate(recording.samples):

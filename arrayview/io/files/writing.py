@@ -18,6 +18,7 @@ from arrayview.core.estimation.maps import SlownessMap
 from arrayview.core.estimation.polarisation import ParticleMotion
 from arrayview.core.estimation.polarisation_track import PolarisationTrack
 from arrayview.core.estimation.track import PolarHistogram, SlownessTrack
+from arrayview.core.sizes import check_size
 from arrayview.core.slowness import Estimate
 from arrayview.core.times import format_iso
 from arrayview.io.files.guard import atomic
@@ -92,12 +93,19 @@ def write_npz(path: PathLike, numbers: Numbers) -> None:
 
 def write_beam(path: PathLike, beam: Beam, warnings: list[str]) -> None:
     """SAC if the name ends in .sac, else miniSEED."""
-    trace = beam.to_obspy()
-    stream = trace.split()
+    write_beams(path, [beam], warnings)
+
+
+def write_beams(path: PathLike, beams: Sequence[Beam], warnings: list[str]) -> None:
+    """As `write_beam`, for the beams of separate recordings in order of time. They go into one file."""
+    stream = beams[0].to_obspy().split()
+    for beam in beams[1:]:
+        stream += beam.to_obspy().split()
     if not stream:
         raise InputError("No channel has data in the beam's window.")
     as_sac = Path(path).suffix.lower() == ".sac"
     if as_sac and len(stream) > 1:
+        check_size(1, (beams[-1].span.end_s - beams[0].start_s) * beams[0].sampling_rate_hz)
         warnings.append("SAC cannot hold gaps, so the beam's gaps were written as zeros.")
         stream.merge(fill_value=0)
     with atomic(path) as scratch, obspy_guard(str(path), "written"):

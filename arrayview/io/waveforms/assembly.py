@@ -1,43 +1,41 @@
 """Join pieces of waveform into a recording, by a plan of its rows."""
 
 import math
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
 from arrayview.core.defaults import default_band
-from arrayview.core.errors import InputError, listing
+from arrayview.core.errors import listing
 from arrayview.core.geometry import Geometry, Site
 from arrayview.core.instrument import Instrument
+from arrayview.core.intervals import merged
+from arrayview.core.pauses import PAUSE_S, across_pauses, is_mostly_paused
 from arrayview.core.quality.responses import Correction, half_width, plan_correction
 from arrayview.core.recording import Channel, Recording, matches
 from arrayview.core.signal.filters import runs
 from arrayview.core.signal.gridding import Piece, TimeGrid, place_on_grid
 from arrayview.core.signal.health import sample_faults
+from arrayview.core.sizes import check_size
+from arrayview.core.spans import Window
 from arrayview.core.types import Array, Progress, no_progress
 from arrayview.io.stations.book import site_codes
 from arrayview.io.waveforms.rows import Row, RowPlan, Term
 from arrayview.io.waveforms.selection import Selection
 
-MAX_SAMPLES = 1_000_000_000
-MAX_CHANNELS = 10_000
 #: So many samples to either side of a change of epoch show how large an ordinary step is.
 _NEIGHBOURS = 20
 #: Counts that were filtered or resampled have fractions, but a live channel's exceed this somewhere.
 _LEAST_COUNT = 0.1
 
-
-def check_size(channels: int, samples_each: float) -> None:
-    """Refuse more channels or samples than can be held at once."""
-    if channels > MAX_CHANNELS:
-        raise InputError(f"{channels:,} channels are more than the {MAX_CHANNELS:,} that can be used at once.")
-    if channels * samples_each > MAX_SAMPLES:
-        raise InputError(
-            f"{channels} channels of {samples_each:,.0f} samples are more than the {MAX_SAMPLES:,} samples "
-            "that can be held at once. Choose a shorter time or fewer channels."
-        )
+_Pieces = Mapping[str, Sequence[Piece]]
+#: The time from which a term was used in a row, and the term.
+_Used = tuple[float, Term]
 
 
 def reach_s(selection: Selection, ids: Iterable[str], sampling_rate_hz: float) -> float:
@@ -47,24 +45,34 @@ def reach_s(selection: Selection, ids: Iterable[str], sampling_rate_hz: float) -
 
 
 def assemble(
-    pieces: Mapping[str, Sequence[Piece]],
+    pieces: _Pieces,
     plan: RowPlan,
     selection: Selection,
     warnings: list[str],
     grid: TimeGrid,
     progress: Progress = no_progress,
 ) -> Recording:
-    """Every row of the plan, whether it has pieces or not, with the selection's flips, shifts and response."""
-    check_size(len(plan.rows), grid.count)
+    """Every row of the plan, whether it has pieces or not, with the selection's flips, shifts and response.
+
+    Where most of the grid lies in long pauses, those are not held.
+    """
+    held = _held_parts(pieces, len(plan.rows), grid, reach_s(selection, plan.entries, grid.sampling_rate_hz))
+    check_size(len(plan.rows), sum(part.count for part, _ in held))
     correction = None
     if selection.response:
         instruments = [(term.channel_id, term.instrument) for row in plan.rows for term in row.terms]
         correction = plan_correction(selection.response, instruments, plan.unit, grid.sampling_rate_hz)
-    samples = np.empty((len(plan.rows), grid.count), dtype=np.float32)
-    inputs, channels = _Inputs(pieces, grid, correction), []
-    for index, row in enumerate(plan.rows):
-        progress(index / len(plan.rows))
-        channels.append(_fill(samples[index], row, inputs, selection, correction))
+    blocks, used, faults = [], [list[_Used]() for _ in plan.rows], defaultdict[str, list[list[str]]](list)
+    for number, (part, own) in enumerate(held):
+        inputs, samples = _Inputs(own, part, correction), np.empty((len(plan.rows), part.count), dtype=np.float32)
+        for index, row in enumerate(plan.rows):
+            progress((number + index / len(plan.rows)) / len(held))
+            used[index] += _fill(samples[index], row, inputs, selection, correction)
+        blocks.append((round((part.start_s - grid.start_s) * grid.sampling_rate_hz), samples))
+        for name, found in inputs.flags.items():
+            faults[name].append(found)
+    flags = {name: _flags_of_all_parts(own) for name, own in faults.items()}
+    channels = [_channel(row, own, flags, selection, correction) for row, own in zip(plan.rows, used, strict=True)]
     for flag, sentence in (
         ("dead", "Dead, and left out of the analysis"),
         ("clipped", "Clipped somewhere in the recording"),
@@ -73,7 +81,7 @@ def assemble(
         ("gaps", "Gaps in"),
         ("resampled", f"Resampled to {grid.sampling_rate_hz:g} Hz"),
     ):
-        if flagged := [name for name, flags in inputs.flags.items() if flag in flags]:
+        if flagged := [name for name, own in flags.items() if flag in own]:
             warnings.append(f"{sentence}: {listing(flagged, 12 if flag in ('gaps', 'resampled') else 100)}.")
     if plan.unit != "counts" and (small := [row.id for row in plan.rows if _holds_no_counts(row, pieces)]):
         warnings.append(
@@ -82,21 +90,43 @@ def assemble(
         )
     codes = site_codes([row.id for row in plan.rows])
     sites = tuple(replace(row.entry.site, code=code) for row, code in zip(plan.rows, codes, strict=True))
-    recording = Recording(
-        samples,
-        grid.start_s,
-        grid.sampling_rate_hz,
-        tuple(channels),
-        _geometry(sites),
-        correction.unit if correction else plan.unit,
-        tuple(dict.fromkeys(warnings)),
+    recording = across_pauses(
+        blocks,
+        grid.count,
+        start_s=grid.start_s,
+        sampling_rate_hz=grid.sampling_rate_hz,
+        channels=tuple(channels),
+        geometry=_geometry(sites),
+        unit=correction.unit if correction else plan.unit,
+        warnings=tuple(dict.fromkeys(warnings)),
     )
     if twice := recording.flip_warnings({channel.id for channel in channels if "flipped" in channel.flags}):
         recording = replace(recording, warnings=(*recording.warnings, *twice))
     return recording if plan.unit == "counts" else replace(recording, unit=recording.unit_in(default_band(recording)))
 
 
-def _holds_no_counts(row: Row, pieces: Mapping[str, Sequence[Piece]]) -> bool:
+def _held_parts(pieces: _Pieces, rows: int, grid: TimeGrid, margin_s: float) -> list[tuple[TimeGrid, _Pieces]]:
+    """The parts of the grid that are to be filled, each with its pieces: the whole, unless most of it is paused."""
+    margin_s += 1 / grid.sampling_rate_hz
+    times_s = ((piece.start_s - margin_s, piece.end_s + margin_s) for own in pieces.values() for piece in own)
+    spans = [span for ends in merged(times_s, PAUSE_S) if (span := Window.between(*ends)).overlap(grid.span)]
+    parts = [grid.within(span) for span in spans]
+    if not parts or not is_mostly_paused(rows * sum(part.count for part in parts), rows * grid.count):
+        return [(grid, pieces)]
+    held, ends_s = [defaultdict[str, list[Piece]](list) for _ in spans], [span.end_s for span in spans[:-1]]
+    for name, own in pieces.items():
+        for piece in own:
+            held[bisect_left(ends_s, piece.start_s)][name].append(piece)
+    return list(zip(parts, held, strict=True))
+
+
+def _flags_of_all_parts(flags_of_each: Sequence[list[str]]) -> list[str]:
+    """A channel is dead if it is so in all parts, and has gaps if it is live in several."""
+    live = [flags for flags in flags_of_each if "dead" not in flags] or flags_of_each[:1]
+    return list(dict.fromkeys([*chain(*live), *["gaps"] * (len(live) > 1)]))
+
+
+def _holds_no_counts(row: Row, pieces: _Pieces) -> bool:
     """Whether a row is given a gain though it never nears one count. miniSEED cannot say that it is in m/s."""
     if row.entry.is_corrected or not row.entry.counts_per_unit:
         return False
@@ -116,7 +146,7 @@ def _geometry(sites: tuple[Site, ...]) -> Geometry:
 class _Inputs:
     """The channels' counts on the grid, with a margin where a change of response needs one, and their faults."""
 
-    def __init__(self, pieces: Mapping[str, Sequence[Piece]], grid: TimeGrid, correction: Correction | None) -> None:
+    def __init__(self, pieces: _Pieces, grid: TimeGrid, correction: Correction | None) -> None:
         self.margin = half_width(grid.sampling_rate_hz) if correction else 0
         self.grid = grid
         self.flags: dict[str, list[str]] = {}
@@ -134,16 +164,19 @@ class _Inputs:
         return self._recent[name, shift_s]
 
 
-def _fill(out: Array, row: Row, inputs: _Inputs, selection: Selection, correction: Correction | None) -> Channel:
-    """Write a row's samples, each part with its own gains and responses, and return its channel."""
-    grid, margin, shift_s = inputs.grid, inputs.margin, selection.shift_s(row.id)
+def _flipped_inputs(row: Row, selection: Selection) -> list[str]:
     flipped = [name for name in row.inputs if matches(name, selection.flip)]
-    if not flipped and matches(row.id, selection.flip):
-        flipped = row.inputs
+    return row.inputs if not flipped and matches(row.id, selection.flip) else flipped
+
+
+def _fill(out: Array, row: Row, inputs: _Inputs, selection: Selection, correction: Correction | None) -> list[_Used]:
+    """Write a row's samples, each part with its own gains and responses, and return the terms that were used."""
+    grid, margin, shift_s = inputs.grid, inputs.margin, selection.shift_s(row.id)
+    flipped = _flipped_inputs(row, selection)
     positions = [(part.start_s + shift_s - grid.start_s) * grid.sampling_rate_hz for part in row.parts[1:]]
     edges = [-margin, *(min(max(math.ceil(at - 1e-3), -margin), grid.count + margin) for at in positions)]
     out[:] = np.nan
-    used: list[tuple[float, Term]] = []
+    used: list[_Used] = []
     for part, first, end in zip(row.parts, edges, [*edges[1:], grid.count + margin], strict=True):
         inside = slice(max(first, 0), min(end, grid.count))
         if inside.stop <= inside.start:
@@ -161,12 +194,19 @@ def _fill(out: Array, row: Row, inputs: _Inputs, selection: Selection, correctio
             used.append((part.start_s, term))
     for edge in edges[1:]:
         _part_at_a_step(out, edge)
+    return used
+
+
+def _channel(
+    row: Row, used: list[_Used], faults_of: Mapping[str, list[str]], selection: Selection, correction: Correction | None
+) -> Channel:
+    """A row's flags and instruments, from the terms that filled it and the faults of their channels."""
     marks = {
         "uncalibrated": any(term.is_uncalibrated for _, term in used),
-        "flipped": bool(flipped),
-        "shifted": bool(shift_s),
+        "flipped": bool(_flipped_inputs(row, selection)),
+        "shifted": bool(selection.shift_s(row.id)),
     }
-    faults = [flag for _, term in used for flag in inputs.flags[term.channel_id]] if used else ["dead"]
+    faults = [flag for _, term in used for flag in faults_of[term.channel_id]] if used else ["dead"]
     flags = tuple(dict.fromkeys([*faults, *(flag for flag, holds in marks.items() if holds)]))
     is_turned = len(row.inputs) == 1 and any(term.factor < 0 for _, term in used)
     if correction:

@@ -11,8 +11,10 @@ from arrayview.core.earth.events import Event
 from arrayview.core.errors import InputError, at_most, listing
 from arrayview.core.geometry import Site
 from arrayview.core.monitoring.records import ArrayRecord
+from arrayview.core.pauses import is_mostly_paused
 from arrayview.core.recording import Recording, matches
 from arrayview.core.signal.gridding import Piece, choose_grid, common_rate_hz
+from arrayview.core.sizes import check_size
 from arrayview.core.spans import Window
 from arrayview.core.times import format_time
 from arrayview.core.types import Array, Progress, no_progress
@@ -21,7 +23,7 @@ from arrayview.io.stations.book import Entry, StationBook
 from arrayview.io.stations.columns import UnclearColumns
 from arrayview.io.stations.headers import header_entries, processing_entries
 from arrayview.io.stations.inventories import inventory_entries
-from arrayview.io.waveforms.assembly import assemble, check_size, reach_s
+from arrayview.io.waveforms.assembly import assemble, reach_s
 from arrayview.io.waveforms.choices import Choice, list_choices, require_one_array, without_strays
 from arrayview.io.waveforms.epochs import Histories
 from arrayview.io.waveforms.headers import Extent
@@ -38,9 +40,6 @@ from arrayview.io.waveforms.timeline import Timeline, by_channel
 
 #: As many samples as are read when nobody says how much to read.
 PART_SAMPLES = 200_000_000
-
-#: Pauses of fewer samples than this are not worth avoiding.
-_MOST_PAUSED_SAMPLES = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,9 +113,15 @@ class Dataset:
         Otherwise the list is empty, and the window is best loaded in one piece.
         """
         parts = [part for stretch in self.stretches(selection) if (part := stretch.overlap(window))]
-        recorded_s = sum(part.length_s for part in parts)
-        paused_s = parts[-1].end_s - parts[0].start_s - recorded_s if parts else 0.0
-        return parts if paused_s > max(recorded_s, self.part_length_s(selection, _MOST_PAUSED_SAMPLES)) else []
+        if len(parts) < 2:
+            return []
+        recorded_s, whole_s = sum(part.length_s for part in parts), parts[-1].end_s - parts[0].start_s
+        sample_s = self.part_length_s(selection, 1)
+        return parts if is_mostly_paused(recorded_s / sample_s, whole_s / sample_s) else []
+
+    def held_s(self, selection: Selection, window: Window) -> float:
+        """How much of a window's time is held in memory when it is loaded."""
+        return sum(part.length_s for part in self.far_apart(selection, window) or [window])
 
     def coverage(self, selection: Selection, window: Window, bins: int) -> dict[str, Array]:
         """For each chosen channel, the share of each of `bins` equal parts of a window in which it has data."""
@@ -132,16 +137,12 @@ class Dataset:
         """The samples of a window and a margin around it; without a window, the first recording or its first part."""
         warnings = list(self.warnings)
         within = self._within(selection, window, margin_s, warnings)
-        if parts := self.far_apart(selection, within):
-            warnings.append(
-                f"This time holds {len(parts)} separate recordings ({_spans(parts)}), and the pauses between them take "
-                "most of the memory. Read one at a time to save that."
-            )
         plan = self.plan(selection, within, warnings, window.middle_s if window else None)
         extents = by_channel(self.extents_in(within, plan.inputs))
         rate_hz = common_rate_hz([own[0].sampling_rate_hz for own in extents.values()])
-        check_size(len(plan.rows), within.length_s * rate_hz)
-        check_size(1, within.length_s * sum(own[0].sampling_rate_hz for own in extents.values()))
+        held_s = self.held_s(selection, within)
+        check_size(len(plan.rows), held_s * rate_hz)
+        check_size(1, held_s * sum(own[0].sampling_rate_hz for own in extents.values()))
         span = within.padded(reach_s(selection, plan.entries, rate_hz))
         pieces = self.pieces(plan.inputs, span, warnings, lambda done: progress(0.8 * done))
         if not pieces:

@@ -10,10 +10,11 @@ from arrayview.core.components import Components
 from arrayview.core.geometry import Geometry
 from arrayview.core.recording import Recording
 from arrayview.core.signal.gridding import TimeGrid, choose_grid
+from arrayview.core.sizes import MAX_SAMPLES, check_size
 from arrayview.core.source import Source
 from arrayview.core.spans import Window
 from arrayview.core.types import Progress, no_progress
-from arrayview.io.waveforms.assembly import assemble, check_size, reach_s
+from arrayview.io.waveforms.assembly import assemble, reach_s
 from arrayview.io.waveforms.dataset import Dataset
 from arrayview.io.waveforms.headers import Extent
 from arrayview.io.waveforms.rows import RowPlan
@@ -30,7 +31,8 @@ def _read(
     warnings: list[str],
     progress: Progress = no_progress,
 ) -> Recording:
-    check_size(len(plan.rows), grid.count)
+    if len(plan.rows) * grid.count > MAX_SAMPLES:
+        check_size(len(plan.rows), dataset.held_s(selection, grid.span) * grid.sampling_rate_hz)
     span = grid.span.padded(reach_s(selection, plan.entries, grid.sampling_rate_hz))
     return assemble(dataset.pieces(plan.inputs, span, warnings, progress), plan, selection, warnings, grid)
 

@@ -6,12 +6,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from arrayview.core.intervals import Interval, merged
+from arrayview.core.pauses import PAUSE_S
 from arrayview.core.spans import Window
 from arrayview.core.types import Array
 from arrayview.io.waveforms.headers import Extent
-
-#: A pause in all channels longer than this parts one recording from the next.
-PAUSE_S = 900.0
 
 
 def by_channel(extents: Iterable[Extent]) -> dict[str, list[Extent]]:

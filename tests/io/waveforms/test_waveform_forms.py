@@ -12,8 +12,8 @@ import pytest
 
 import arrayview
 from arrayview import InputError
+from arrayview.core import sizes
 from arrayview.io.files import packing
-from arrayview.io.waveforms import assembly
 from arrayview.io.waveforms.choices import SeveralArrays
 from arrayview.io.waveforms.dataset import open_dataset
 from arrayview.io.waveforms.selection import Selection
@@ -211,7 +211,7 @@ def test_a_pickle_is_never_loaded(tmp_path):
 def test_too_much_is_refused_before_any_sample_is_read(folder, monkeypatch, limit, words):
     dataset = open_dataset(Sources((str(folder),)))
     (folder / "array.mseed").unlink()
-    monkeypatch.setattr(assembly, limit, 10)
+    monkeypatch.setattr(sizes, limit, 10)
     with pytest.raises(InputError, match=words):
         dataset.load(Selection())
 

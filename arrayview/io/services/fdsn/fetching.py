@@ -14,6 +14,7 @@ from arrayview.core.earth.events import Event
 from arrayview.core.earth.phases import predict
 from arrayview.core.errors import InputError, at_most, listing
 from arrayview.core.geometry import Geometry
+from arrayview.core.sizes import check_size
 from arrayview.core.spans import Window
 from arrayview.core.times import format_iso, format_time
 from arrayview.core.types import Progress, no_progress
@@ -26,7 +27,6 @@ from arrayview.io.services.fdsn.client import OffLimits, Refused, RetryPolicy, S
 from arrayview.io.services.fdsn.request import FetchRequest
 from arrayview.io.stations.book import Entry
 from arrayview.io.stations.inventories import inventory_entries
-from arrayview.io.waveforms.assembly import check_size
 from arrayview.io.waveforms.headers import Extent
 from arrayview.io.waveforms.miniseed_records import whole_records
 from arrayview.io.waveforms.reading import scan_file
