@@ -1,6 +1,6 @@
 """ArrayView: a workbench for seismic and infrasound arrays.
 
-The names in `__all__` are the public Python API. They are listed in `arrayview.api`; every submodule is internal.
+The names in `__all__` are the public Python API. They are listed in `api/public.py`; every submodule is internal.
 """
 
 import importlib.util
@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from arrayview.api import *  # noqa: F403
+    from arrayview.api.public import *  # noqa: F403
 else:
 
     def _public() -> dict[str, object]:
         # Imported on first use, so that the window and `--help` start without the whole library.
-        names = vars(importlib.import_module("arrayview.api")).items()
+        names = vars(importlib.import_module("arrayview.api.public")).items()
         return {name: value for name, value in names if not name.startswith("_") and not isinstance(value, ModuleType)}
 
     def __getattr__(name: str) -> object:

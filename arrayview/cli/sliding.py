@@ -4,9 +4,9 @@ import argparse
 from dataclasses import replace
 from typing import Any
 
-from arrayview import api
 from arrayview.analysis.sliding import SlidingResult
 from arrayview.analysis.spans import slide_through
+from arrayview.api.slowness import sliding_fk
 from arrayview.cli import methods
 from arrayview.cli.loading import Input, open_input
 from arrayview.cli.preparing import Prepared, prepare
@@ -16,7 +16,7 @@ from arrayview.core.spans import Window
 
 
 def slid(arguments: argparse.Namespace, three: bool, settings: dict[str, Any]) -> tuple[SlidingResult, Prepared]:
-    """The track, and the data that it began with. `settings` are further arguments of `api.sliding_fk`.
+    """The track, and the data that it began with. `settings` are further arguments of `sliding_fk`.
 
     Recordings that lie far apart are loaded one at a time, and the pauses between them get no windows. What the flags
     leave open, such as the band, is chosen for the first and kept for the others.
@@ -50,4 +50,4 @@ def _slid_once(
     data = prepare(arguments, three, sliding=True, given=given)
     span = methods.span_arguments(arguments, data.span, sliding=True)
     with progress_bar("Sliding") as progress:
-        return api.sliding_fk(data.analysis, step_s=arguments.step, progress=progress, **span, **settings), data
+        return sliding_fk(data.analysis, step_s=arguments.step, progress=progress, **span, **settings), data

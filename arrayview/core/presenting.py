@@ -26,7 +26,7 @@ class Presentable:
         The options are the fields of `FigurePanel`, and `caption=False` leaves out the line that gives the settings.
         """
         if Hook.plot is None:
-            raise RuntimeError("Results can be drawn once arrayview.api has been imported.")
+            raise RuntimeError("Results can be drawn once arrayview.api.figures has been imported.")
         return Hook.plot(self, ax, **options)
 
     def _facts(self) -> list[tuple[str, str]]:

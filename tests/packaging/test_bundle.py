@@ -25,7 +25,7 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="the desktop files
 
 
 def test_modules_imported_by_name_are_collected():
-    assert {"arrayview.cli.commands.import", "arrayview.api"} <= set(contents.modules_of("arrayview"))
+    assert {"arrayview.cli.commands.import", "arrayview.api.public"} <= set(contents.modules_of("arrayview"))
     found = contents.modules_of("obspy")
     points = metadata.distribution("obspy").entry_points
     plug_ins = {point.module for point in points if point.module.startswith("obspy.io")}

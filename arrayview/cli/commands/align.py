@@ -4,10 +4,10 @@ import argparse
 from dataclasses import replace
 from typing import Any
 
-from arrayview import api
 from arrayview.analysis.alignment import AlignmentResult
 from arrayview.analysis.methods import Analysis
 from arrayview.analysis.phases import run_prediction
+from arrayview.api.alignment import align, calibrate_alignment
 from arrayview.api.overrides import changed
 from arrayview.cli import methods, options, predicting
 from arrayview.cli.figures import write_figure
@@ -80,10 +80,10 @@ def run(arguments: argparse.Namespace) -> None:
     }
     calibration = None
     with progress_bar("Aligning") as progress:
-        alignment = api.align(analysis, epsilon=arguments.epsilon, progress=progress, **settings)
+        alignment = align(analysis, epsilon=arguments.epsilon, progress=progress, **settings)
         if arguments.calibrate:
-            calibration = api.calibrate_alignment(alignment)
-            alignment = api.align(analysis, epsilon=calibration.epsilon, progress=progress, **settings)
+            calibration = calibrate_alignment(alignment)
+            alignment = align(analysis, epsilon=calibration.epsilon, progress=progress, **settings)
     time_s = alignment.moveout.time_s
     pick_s = alignment.onset_s if arguments.pick == "auto" else time_s + (arguments.pick or 0.0)
     if arguments.pick is None and alignment.stack_pick_s is not None:

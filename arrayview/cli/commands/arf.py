@@ -2,8 +2,8 @@
 
 import argparse
 
-from arrayview import api
 from arrayview.analysis.methods import Analysis
+from arrayview.api.geometry import array_response
 from arrayview.api.projects import analysis_of_project
 from arrayview.cli import options
 from arrayview.cli.figures import write_figure
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
         warnings = list(array.warnings)
     else:
         array, warnings = load_layout(arguments, given)
-    response = api.array_response(
+    response = array_response(
         array, band_hz=band_hz, max_slowness_s_per_km=arguments.max_slowness, grid_points=arguments.grid
     )
     if response.widest_s_per_km is None:

@@ -3,9 +3,8 @@
 import argparse
 from typing import Any
 
-from arrayview import api
 from arrayview.analysis.beam import joined_beams
-from arrayview.api.beams import set_for_beam
+from arrayview.api.beams import beam_gain, set_for_beam
 from arrayview.api.overrides import changed
 from arrayview.cli import methods, options, predicting
 from arrayview.cli.figures import write_figure
@@ -65,7 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.component not in (None, "Z"):
             raise InputError("The gain is measured on the selected channels, so --signal does not go with --component.")
         windows = {"signal": arguments.signal, "noise": arguments.noise, "zero_phase": arguments.zero_phase}
-        gain = api.beam_gain(analysis, steering, band_hz=arguments.band, **windows)
+        gain = beam_gain(analysis, steering, band_hz=arguments.band, **windows)
         warnings += gain.warnings
         steering, settings["weights"] = gain.steering, settings["weights"] or dict(gain.weights)
     analysis = set_for_beam(analysis, steering, **settings)

@@ -25,7 +25,7 @@ def _announced() -> Iterator[Callable[[], object]]:
 
 def rehearsals() -> dict[str, Callable[[], object]]:
     """Small runs that between them call every compiled loop. Those that people need soonest come first."""
-    from arrayview import api
+    from arrayview.api import public as api
 
     recording = api.demo("regional")
     minute = recording.cut(api.Window(recording.start_s, 60))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from arrayview import api
+from arrayview.api.depths import depth_scan
 from arrayview.cli import methods, options
 from arrayview.cli.figures import write_figure
 from arrayview.cli.preparing import events_before, prepare
@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     if analysis.event is None and (near := events_before(data.events, start_s or data.span.end_s, data.span)):
         analysis = replace(analysis, event=near[-1])
     with progress_bar("Scanning") as progress:
-        scan = api.depth_scan(
+        scan = depth_scan(
             analysis,
             slowness=methods.steering_of(arguments),
             band_hz=arguments.band,

@@ -4,8 +4,8 @@ import argparse
 import math
 from typing import Any
 
-from arrayview import api
 from arrayview.analysis.sliding import SlidingResult
+from arrayview.api.slowness import fk, fk_bands
 from arrayview.cli import methods, options, predicting
 from arrayview.cli.figures import write_figure
 from arrayview.cli.preparing import Prepared, prepare
@@ -62,10 +62,10 @@ def run(arguments: argparse.Namespace) -> None:
     data = prepare(arguments, three)
     settings |= {"peaks": arguments.peaks, **methods.window_arguments(arguments, data.span)}
     if bands_hz:
-        together = api.fk_bands(data.analysis, bands_hz, **settings)
+        together = fk_bands(data.analysis, bands_hz, **settings)
         best, analyses, power, choice = together.best, together.analyses, together.map, None
     else:
-        best = api.fk(data.analysis, band_hz=arguments.band, **settings)
+        best = fk(data.analysis, band_hz=arguments.band, **settings)
         analyses, power, choice = (best,), best.map, best.choice
     if arguments.output:
         write_csv(arguments.output, map_numbers(power))

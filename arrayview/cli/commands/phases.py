@@ -2,7 +2,7 @@
 
 import argparse
 
-from arrayview import api
+from arrayview.api.geometry import site_times
 from arrayview.api.overrides import over_span
 from arrayview.cli import methods, options, predicting
 from arrayview.cli.data_flags import band_of
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
                 "time": format_iso(phase.time_s),
                 "travel_time_s": phase.time_s - event.time_s,
                 **slowness_json(phase.slowness),
-                "sites": {code: format_iso(s) for code, s in api.site_times(analysis, prediction, phase).items()},
+                "sites": {code: format_iso(s) for code, s in site_times(analysis, prediction, phase).items()},
             }
             for phase in (prediction.phases if arguments.json else ())
         ],

@@ -4,7 +4,8 @@ import argparse
 
 import numpy as np
 
-from arrayview import api
+from arrayview.api.pixels import pixels as find_pixels
+from arrayview.api.pixels import write_pixels
 from arrayview.cli import methods, options, predicting
 from arrayview.cli.figures import write_figure
 from arrayview.cli.preparing import prepare
@@ -32,9 +33,9 @@ def run(arguments: argparse.Namespace) -> None:
     data = prepare(arguments, sliding=True)
     with progress_bar("Correlating") as progress:
         span = methods.span_arguments(arguments, data.span, sliding=False)
-        pixels = api.pixels(data.analysis, recipe=arguments.recipe, progress=progress, **span)
+        pixels = find_pixels(data.analysis, recipe=arguments.recipe, progress=progress, **span)
     if arguments.output:
-        api.write_pixels(arguments.output, pixels)
+        write_pixels(arguments.output, pixels)
     data, prediction = predicting.predicted(arguments, data)
     write_figure(arguments, pixels, **predicting.marks_of(arguments, prediction))
     numbers, edges_hz = pixel_numbers(pixels, pixels.unit), pixels.settings.edges_hz

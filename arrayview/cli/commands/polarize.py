@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from arrayview import api
 from arrayview.analysis.polarisation import PolarisationResult
+from arrayview.api.polarisation import polarize, sliding_polarize
 from arrayview.cli import methods, options, predicting
 from arrayview.cli.figures import write_figure
 from arrayview.cli.preparing import Prepared, prepare
@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
     settings |= methods.window_arguments(arguments, data.span)
     analyses = []
     for band_hz in bands_hz or [arguments.band]:
-        analyses.append(api.polarize(data.analysis, band_hz=band_hz, **settings))
+        analyses.append(polarize(data.analysis, band_hz=band_hz, **settings))
         first = analyses[0]
         settings |= {"start": first.window.start_s, "length_s": first.window.length_s, "slowness": first.steering}
     if arguments.output:
@@ -82,7 +82,7 @@ def _json(analysis: PolarisationResult) -> dict[str, Any]:
 def _sliding(arguments: argparse.Namespace, data: Prepared, settings: dict[str, Any]) -> None:
     span = methods.span_arguments(arguments, data.span, sliding=True)
     with progress_bar("Sliding") as progress:
-        track = api.sliding_polarize(
+        track = sliding_polarize(
             data.analysis, length_s=arguments.length, step_s=arguments.step, progress=progress, **span, **settings
         )
     if arguments.output:

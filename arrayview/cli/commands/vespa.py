@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from typing import Any
 
-from arrayview import api
+from arrayview.api import beams
 from arrayview.api.overrides import changed
 from arrayview.cli import methods, options, predicting
 from arrayview.cli.figures import write_figure
@@ -85,7 +85,7 @@ def run(arguments: argparse.Namespace) -> None:
         "vespagram.negative": None if arguments.min_slowness is None else False,
     }
     form = partial(
-        api.vespagram,
+        beams.vespagram,
         changed(data.analysis, slownesses),
         backazimuth_deg=backazimuth_deg,
         slowness_s_per_km=arguments.slowness,

@@ -31,6 +31,8 @@ _WAVEFORM_NAME = re.compile(
     r"\.(m(ini)?seed[23]?|ms[3d]?|seed|sac|gse[12]?|se?gy|su|se?g2|rt130|gcf|wfdisc|qhd|aq|\d{4}\.\d{3})(\.gz|\.z)?$",
     re.IGNORECASE,
 )
+#: Notes and scripts often lie beside the data. Trying each of ObsPy's formats on them would slow every command.
+_DOCUMENT_NAME = re.compile(r"(readme|licen[cs]e)(\.txt)?$|\.(md|rst|tex|bib|html?|py|ipynb|sh|m)$", re.IGNORECASE)
 #: Fewer and smaller files than this are scanned as quickly as they are looked up.
 _INDEXED_FILES, _INDEXED_BYTES = 20, 20_000_000
 #: Waves of an event this long before the data may still arrive in them.
@@ -186,6 +188,8 @@ def _take(file: File, finds: Finds, columns: Sequence[str] | None, overrule: boo
     try:
         _take_stations(file, finds, columns, overrule)
     except NoHeader:
+        if not file.named and _DOCUMENT_NAME.search(file.name):
+            return None
         try:
             _scan(file, finds)
         except NotWaveforms as error:
