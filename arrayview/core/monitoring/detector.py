@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,19 @@ class DetectionChunk:
     arrivals: tuple[Arrival, ...]
     searched: Window
     warnings: tuple[str, ...]
+
+
+class _Chunk(NamedTuple):
+    """The data for the STA lengths from number `at` on. `steps` are the first step and their number.
+
+    The steps cover `window`. The recording covers `wide`, which has room for filters, delays and measurements.
+    """
+
+    at: int
+    steps: tuple[int, int]
+    window: Window
+    wide: Window
+    recording: Recording
 
 
 def _levels_for(template: Recording, beams: list[DetectionBeam], recipe: Recipe) -> BeamLevels:
@@ -100,15 +114,18 @@ def run_detector(
     last: Arrival | None = None
     too_early_s = span.start_s - _TOO_EARLY_STAS * averages.sta_s
 
-    def measure(at: int) -> tuple[int, Window, Window, Recording, Array]:
+    def read(at: int) -> _Chunk:
         steps = at * STEPS_IN_STA, min(size, end - at) * STEPS_IN_STA
         window = levels.window(*steps)
         wide = window.padded(levels.margin_s + merger.lag_s + 30 * averages.sta_s)
-        recording = _read(source, wide)
-        return at, window, wide, recording, levels.compute(recording, *steps, no_progress)
+        return _Chunk(at, steps, window, wide, _read(source, wide))
+
+    def with_levels(chunk: _Chunk) -> tuple[_Chunk, Array]:
+        return chunk, levels.compute(chunk.recording, *chunk.steps, no_progress)
 
     progress(0.0)
-    for at, window, wide, recording, values in in_threads(measure, range(first, end, size)):
+    # Reading stays in this thread. It is made of many short calls, which two threads would only take turns at.
+    for (at, _, window, wide, recording), values in in_threads(with_levels, map(read, range(first, end, size))):
         is_last, fraction = at + size >= end, min((at + size - first) / (end - first), 1)
         progress(fraction)
 
