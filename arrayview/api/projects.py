@@ -29,7 +29,7 @@ from arrayview.core.recording import Recording
 from arrayview.core.signal.gridding import TimeGrid
 from arrayview.core.spans import Window
 from arrayview.core.times import TimeLike
-from arrayview.core.types import Progress, Spread, no_progress
+from arrayview.core.types import Progress, no_progress
 from arrayview.io.bulletins.formats import FORMATS
 from arrayview.io.files.guard import protecting
 from arrayview.io.files.listing import PathLike
@@ -83,7 +83,6 @@ class Project:
     _file: stored.Project
     #: The index of the files and the latest recording, which copies with other settings share.
     _kept: dict[str, Any] = field(default_factory=dict)
-    _spread: Spread | None = None
 
     def __repr__(self) -> str:
         return f"<Project {self.path.name} with {len(self.arrivals)} arrivals and {len(self.picks)} picks>"
@@ -125,7 +124,7 @@ class Project:
 
     def bulletin(self, *, accepted_only: bool = False, progress: Progress = no_progress) -> Bulletin:
         """The arrivals, or only those that an analyst has accepted, with their events located."""
-        return bulletin_of(self._file, accepted_only, progress, self.settings, self._spread)
+        return bulletin_of(self._file, accepted_only, progress, self.settings)
 
     def recording(self, start: TimeLike | None = None, end: TimeLike | None = None) -> Recording:
         """The channels in use as the project has prepared them: flipped, about its reference point, with its delay
@@ -188,11 +187,6 @@ def open_project(path: PathLike) -> Project:
             warnings=(*file.notes, *problems),
             _file=file,
         )
-
-
-def spread_over(project: Project, spread: Spread | None) -> Project:
-    """A copy whose bulletin may be located in other processes."""
-    return replace(project, _spread=spread)
 
 
 def recorded_arrays(project: Project) -> tuple[ArrayRecord, ...]:

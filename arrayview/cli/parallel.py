@@ -61,16 +61,8 @@ def _workers(arguments: argparse.Namespace) -> Iterator[Spread | None]:
             [str(Path(path).absolute()) for path in arguments.data if not is_project_file(Path(path))],
         ) as spread:
             yield spread
-    else:
-        with in_processes(arguments.jobs) as own:
-            yield own
-
-
-@contextmanager
-def in_processes(count: int) -> Iterator[Spread | None]:
-    """So many processes, which start with their first task. None if the work is to be done here."""
-    if count > 1:
-        processes = _Processes(count)
+    elif arguments.jobs > 1:
+        processes = _Processes(arguments.jobs)
         try:
             yield processes.map
         finally:

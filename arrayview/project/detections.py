@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 
 from arrayview.analysis.settings import AnalysisSettings
 from arrayview.core.corrections import Corrections
@@ -12,12 +12,11 @@ from arrayview.core.monitoring.corrected import AnyCorrections
 from arrayview.core.monitoring.recipe import EventRules, Recipe
 from arrayview.core.monitoring.records import ArrayRecord
 from arrayview.core.spans import Window
-from arrayview.core.types import Progress, Spread, no_progress
+from arrayview.core.types import Progress, no_progress
 from arrayview.io.resources.recipes import parse_recipe, recipe_text
 from arrayview.io.waveforms.arrays import all_corrections, own_recipe
 from arrayview.project.corrections import corrections_of
 from arrayview.project.events import event_records
-from arrayview.project.locations import look_up_or_locate
 from arrayview.project.magnitudes import MB_TABLE, with_mb_table
 from arrayview.project.project import Project
 from arrayview.project.records import Setting
@@ -61,14 +60,11 @@ def bulletin_of(
     accepted_only: bool = False,
     progress: Progress = no_progress,
     settings: AnalysisSettings | None = None,
-    spread: Spread | None = None,
 ) -> Bulletin:
     """The project's arrivals and their events, located with its `rules_and_corrections` and at its fixed depths."""
     (rules, corrections), arrays = rules_and_corrections(project, settings), project.all(ArrayRecord)
-    arrivals, records, locator = project.all(Arrival), event_records(project), partial(look_up_or_locate, spread=spread)
-    return compile_bulletin(
-        arrivals, rules, records, progress, corrections, arrays, accepted_only=accepted_only, locator=locator
-    )
+    arrivals, records = project.all(Arrival), event_records(project)
+    return compile_bulletin(arrivals, rules, records, progress, corrections, arrays, accepted_only=accepted_only)
 
 
 def bulletin_within(
@@ -80,9 +76,7 @@ def bulletin_within(
     arrivals = [each for each in project.all(Arrival) if each.id in ids or each.event_id in event_ids]
     arrays = project.all(ArrayRecord)
     every = all_corrections(arrays, corrections)
-    return compile_bulletin(
-        arrivals, rules, event_records(project), corrections=every, arrays=arrays, locator=look_up_or_locate
-    )
+    return compile_bulletin(arrivals, rules, event_records(project), corrections=every, arrays=arrays)
 
 
 def first_times_s(arrivals: Iterable[Arrival]) -> list[float]:

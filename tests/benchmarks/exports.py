@@ -9,7 +9,6 @@ from pathlib import Path
 
 import arrayview
 from arrayview.core.monitoring.arrival import Arrival, copied, new_id
-from arrayview.core.monitoring.bulletin import locate_event
 from arrayview.core.types import no_progress
 from arrayview.gui.engine.opening import open_request
 from arrayview.gui.engine.request import OpenRequest
@@ -53,7 +52,6 @@ def exported(path):
     times_s["locating"], first = processor_s(project.bulletin)
     origins = [location.event for _, location in first.located]
     del first
-    locate_event.cache_clear()
     times_s["looking up"], bulletin = processor_s(project.bulletin)
     assert [location.event for _, location in bulletin.located] == origins and len(bulletin.arrivals) == MANY
     before = peak_bytes()

@@ -8,8 +8,9 @@ import pytest
 
 import arrayview as av
 from arrayview.core.errors import InputError
+from arrayview.core.monitoring import bulletin
 from arrayview.core.monitoring.arrival import Arrival
-from arrayview.core.monitoring.bulletin import locate_event
+from arrayview.core.monitoring.recipe import EventRules
 from arrayview.core.monitoring.records import ArrayRecord, EventRecord, event_numbers
 from arrayview.core.monitoring.subarrays import repeated_detections
 from arrayview.io.bulletins.reading import read_bulletin
@@ -168,10 +169,20 @@ def test_event_numbers_do_not_depend_on_the_other_events():
     assert event_numbers(["abc", "17", "def"]) == event_numbers(["abc"]) | event_numbers(["def"]) | {"17": 17}
 
 
-def test_a_script_locates_only_the_events_that_it_looks_at(project):
-    locate_event.cache_clear()
+def test_only_events_that_are_looked_at_and_have_changed_are_located(project, monkeypatch):
+    located, locate_many = [], bulletin.locate_many
+    monkeypatch.setattr(bulletin, "_latest", {})
+    monkeypatch.setattr(bulletin, "locate_many", lambda new, *more: located.extend(new) or locate_many(new, *more))
     found = av.open_project(project.path).events
-    assert len(found) == 3 and found[-1].location and locate_event.cache_info().misses == 1
+    assert len(found) == 3 and found[-1].location and len(located) == 1
+    first = found[-1].arrivals[0]
+    assert av.open_project(project.path).bulletin().located and len(located) == 3
+    project.edit("retime", [replace(first, time_s=first.time_s + 1)])
+    moved = av.open_project(project.path).bulletin().events[first.event_id]
+    assert len(located) == 4 and moved.location.event != found[-1].location.event
+    for depth_km, rules in ((9.0, EventRules()), (9.0, EventRules(ml=(1.0, 0.0, 0.0)))):
+        bulletin.locate_event(moved.id, moved.arrivals, depth_km, rules)
+    assert len(located) == 6
 
 
 def test_the_command_edits_an_array_and_an_event(project):

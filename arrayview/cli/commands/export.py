@@ -1,11 +1,9 @@
 """arrayview export: a project's bulletin, or its event sheets."""
 
 import argparse
-import os
 
-from arrayview.api.projects import EXPORT_FORMATS, open_project, spread_over
+from arrayview.api.projects import EXPORT_FORMATS, open_project
 from arrayview.cli import options
-from arrayview.cli.parallel import in_processes
 from arrayview.cli.reporting import progress_bar, report
 
 
@@ -17,21 +15,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--output", required=True, metavar="PATH", help="for css, the tables' name without a suffix, or a folder")
     add("--accepted", action="store_true", help="only the arrivals that an analyst has accepted")
     add("--agency", metavar="CODE", help="the agency that issues the bulletin; by default the project's")
-    add(
-        "--jobs",
-        type=options.count,
-        metavar="N",
-        help="locate thousands of events in so many processes; by default one for each core, up to 8",
-    )
     options.add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Write the bulletin, and say what the format could not hold."""
     project = open_project(arguments.project)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with in_processes(arguments.jobs or min(cores, 8)) as spread, progress_bar("Exporting") as progress:
-        done = spread_over(project, spread).export(
+    with progress_bar("Exporting") as progress:
+        done = project.export(
             arguments.output,
             arguments.format,
             accepted_only=arguments.accepted,

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -13,6 +14,9 @@ from arrayview.core.geometry import Place
 from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.times import format_time
 from arrayview.core.types import Array
+
+#: PROJ has the same geodesics as geographiclib, in C. Importing it pays from about so many of them.
+_MANY_PATHS = 300
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,21 @@ def bearing(array: Place, source: Place) -> Bearing:
     """
     distance_km, backazimuth_deg = array.towards(source)
     return Bearing(distance_km, arc_deg(array, source), backazimuth_deg)
+
+
+def bearings(paths: Sequence[tuple[Place, Place]]) -> list[Bearing]:
+    """`bearing` for each pair of an array and a source."""
+    if len(paths) < _MANY_PATHS:
+        return [bearing(*path) for path in paths]
+    from pyproj import Geod
+
+    ends = [(array.longitude, array.latitude, source.longitude, source.latitude) for array, source in paths]
+    columns: Any = map(list, zip(*ends, strict=True))
+    azimuths_deg, _, lengths_m = Geod(ellps="WGS84").inv(*columns)
+    return [
+        Bearing(length_m / 1000, arc_deg(*path), azimuth_deg % 360)
+        for path, azimuth_deg, length_m in zip(paths, azimuths_deg, lengths_m, strict=True)
+    ]
 
 
 def arc_deg(array: Place, source: Place) -> float:

@@ -30,7 +30,9 @@ PIXEL_COLUMNS = (
 #: The locator's losses: the sum of absolute residuals, Student's t, and that with a bound on each residual.
 ABSOLUTE, STUDENT, BOUNDED = range(3)
 #: Where each part of a reading starts in its row. The first three have a value for time, backazimuth and slowness.
-VALUES, ERRORS, COUNTS, BIAS, ELEVATION, SURFACE, FRAME, READING_SIZE = 0, 3, 6, 9, 10, 11, 12, 24
+VALUES, ERRORS, COUNTS, BIAS, ELEVATION, SURFACE, RANGE, FRAME, READING_SIZE = 0, 3, 6, 9, 10, 11, 12, 14, 26
+#: The columns of a trial origin that follow its unit vector. The loops pass over a trial whose event is `IDLE`.
+DEPTH_KM, ORIGIN_S, EVENT, TRIAL_SIZE, IDLE = 3, 4, 5, 6, -1
 #: Where each part of a reading's misfit starts. There are four derivatives for each of its three measurements.
 RESIDUALS, MEASURED, ALLOWED, SLOPES, BRANCH, PENALTY, DISTANCE, AZIMUTH, BEARING = 0, 3, 6, 9, 21, 22, 23, 24, 25
 #: The length of a whole misfit, and of the shorter ones that end before the errors or before the directions.

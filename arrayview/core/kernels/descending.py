@@ -1,13 +1,14 @@
 """The locator's global search: the robust cost of trial origins, and their descent. See `core.location.search`."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from arrayview.core.kernels import constants as at
 from arrayview.core.kernels.arrays import require_array
 from arrayview.core.kernels.compiling import compiled
-from arrayview.core.kernels.misfits import Problem, _east_and_north, _fill_misfits, misfits
+from arrayview.core.kernels.misfits import Problem, _east_and_north, _fill_misfits, require_trials
 from arrayview.core.types import Array
 
 #: In standard deviations: the residual that a phase counts as where it does not arrive, and that beyond which all
@@ -17,71 +18,88 @@ _ABSENT, _OUTLIER = 300.0, 7.0
 #: the allowances are largest.
 _HOPELESS = 100.0
 _FREEDOM = 4.0
+#: A step that changes the cost by less than this is a trial's last.
+_AT_REST = 1e-4
 #: A trial's equations are four rows: the normal matrix, the gradient, and the unit vector of depth.
 _GRADIENT, _UNIT, _DEPTH = 4, 5, 2
+#: The misfits of so many readings are held at once, which keeps them in the processor's cache.
+_ROWS_AT_ONCE = 8192
+
+
+def _in_blocks(problem: Problem, trials: Array) -> Iterator[tuple[Array, Array, Array]]:
+    """The indices of the trials that are not idle, a block at a time, with a copy of them and room for misfits."""
+    require_trials(problem, trials)
+    busy, count = np.flatnonzero(trials[:, at.EVENT] != at.IDLE), problem.readings.shape[1]
+    size = max(_ROWS_AT_ONCE // count, 1)
+    rows = np.empty((min(size, len(busy)), count, at.WITHOUT_DIRECTIONS))
+    for first in range(0, len(busy), size):
+        yield (block := busy[first : first + size]), trials[block], rows[: len(block)]
 
 
 def costs_of(problem: Problem, trials: Array, loss: int) -> Array:
-    """Each trial's cost on the scale of χ², for a `checked` problem.
+    """Each trial's cost on the scale of χ², for a `checked` problem. That of an idle trial is infinite.
 
     A trial whose origin time is NaN is first given the weighted median of the origin times that the readings imply.
     """
-    rows = misfits(problem, trials, np.full(len(problem.readings), -1, np.int64), at.WITHOUT_DIRECTIONS)
-    costs = np.empty(len(trials))
-    _set_origin_times(problem.readings, rows, trials, np.empty(len(problem.readings)))
-    _weigh(problem.readings, problem.by_branch, rows, loss, costs, np.empty((0, 4, 6)))
+    costs, best_branches = np.full(len(trials), np.inf), np.full((1, problem.readings.shape[1]), -1, np.int64)
+    for block, own, rows in _in_blocks(problem, trials):
+        _fill_misfits(problem, own, best_branches, rows)
+        _set_origin_times(problem.readings, rows, own, np.empty(rows.shape[1]))
+        _weigh(problem.readings, problem.by_branch, own, rows, loss, found := np.empty(len(own)), np.empty((0, 4, 6)))
+        trials[block, at.ORIGIN_S], costs[block] = own[:, at.ORIGIN_S], found
     return costs
 
 
-def descend(
-    problem: Problem, trials: Array, radii_km: Array, deepest_km: Array, loss: int, steps: int
-) -> tuple[Array, Array]:
+def descend(problem: Problem, trials: Array, radii_km: Array, deepest_km: Array, loss: int, steps: int) -> Array:
     """Take reweighted Gauss-Newton steps within a radius, which grows after a success and shrinks after a failure.
 
-    A trial whose `deepest_km` is 0 keeps its depth. Returns the trials where they came to rest, and their costs.
+    The trials are moved to where they come to rest, and their costs are returned. A trial whose `deepest_km` is 0
+    keeps its depth.
     """
-    require_array("trials", trials, np.float64, None, 5)
     require_array("radii_km", radii_km, np.float64, len(trials))
     require_array("deepest_km", deepest_km, np.float64, len(trials))
-    count, best_branches = len(trials), np.full(len(problem.readings), -1, np.int64)
-    rows, work = np.empty((count, len(problem.readings), at.WITHOUT_DIRECTIONS)), np.empty((4, 6))
-    radii_km, deepest_km, lengths_km = radii_km.copy(), deepest_km.copy(), np.zeros(count)
-    best, costs, equations = trials.copy(), np.empty(count), np.empty((count, 4, 6))
-    tried, new_costs, new_equations = trials.copy(), np.empty(count), np.empty((count, 4, 6))
-    _fill_misfits(problem, best, best_branches, rows)
-    _weigh(problem.readings, problem.by_branch, rows, loss, costs, equations)
-    for _ in range(steps):
-        _step(best, equations, radii_km, deepest_km, problem.sizes[0], tried, lengths_km, work)
-        _fill_misfits(problem, tried, best_branches, rows)
-        _weigh(problem.readings, problem.by_branch, rows, loss, new_costs, new_equations)
-        if _keep_better(best, costs, equations, tried, new_costs, new_equations, radii_km, lengths_km):
-            break
-    return best, costs
+    all_costs, best_branches = np.full(len(trials), np.inf), np.full((1, problem.readings.shape[1]), -1, np.int64)
+    for block, best, rows in _in_blocks(problem, trials):
+        radii, deepest, tried, work = radii_km[block], deepest_km[block], best.copy(), np.empty((4, 6))
+        (costs, new_costs, lengths), (equations, new_equations) = (
+            np.zeros((3, len(best))),
+            np.empty((2, len(best), 4, 6)),
+        )
+        _fill_misfits(problem, best, best_branches, rows)
+        _weigh(problem.readings, problem.by_branch, best, rows, loss, costs, equations)
+        for _ in range(steps):
+            _step(best, equations, radii, deepest, problem.sizes[0], tried, lengths, work)
+            _fill_misfits(problem, tried, best_branches, rows)
+            _weigh(problem.readings, problem.by_branch, tried, rows, loss, new_costs, new_equations)
+            if _keep_better(best, costs, equations, tried, new_costs, new_equations, radii, lengths):
+                break
+        trials[block], all_costs[block] = best, costs
+    return all_costs
 
 
 @compiled
 def _set_origin_times(readings: Array, misfits: Array, trials: Array, weights: Array) -> None:
     """Give each trial without an origin time its weighted median, and count its time residuals from that."""
     for t in range(len(trials)):
-        if not math.isnan(trials[t, 4]):
+        if not math.isnan(trials[t, at.ORIGIN_S]):
             continue
-        total = 0.0
-        for n in range(len(readings)):
+        e, total = int(trials[t, at.EVENT]), 0.0
+        for n in range(readings.shape[1]):
             # Times that do not count still give an origin time where no other does.
             sigma_s = math.sqrt(misfits[t, n, at.MEASURED] ** 2 + misfits[t, n, at.ALLOWED] ** 2)
-            weight = (1.0 if readings[n, at.COUNTS] else 1e-9) / sigma_s
+            weight = (1.0 if readings[e, n, at.COUNTS] else 1e-9) / sigma_s
             weights[n] = 0.0 if math.isnan(misfits[t, n, at.RESIDUALS]) else weight
             total += weights[n]
         origin_s = math.inf
-        for n in range(len(readings)):
+        for n in range(readings.shape[1]):
             implied_s, up_to_it = misfits[t, n, at.RESIDUALS], 0.0
-            for other in range(len(readings)):
+            for other in range(readings.shape[1]):
                 up_to_it += weights[other] if misfits[t, other, at.RESIDUALS] <= implied_s else 0.0
             if up_to_it >= total / 2 and implied_s < origin_s:
                 origin_s = implied_s
-        trials[t, 4] = origin_s if origin_s < math.inf else 0.0
-        for n in range(len(readings)):
-            misfits[t, n, at.RESIDUALS] -= trials[t, 4]
+        trials[t, at.ORIGIN_S] = origin_s if origin_s < math.inf else 0.0
+        for n in range(readings.shape[1]):
+            misfits[t, n, at.RESIDUALS] -= trials[t, at.ORIGIN_S]
 
 
 @compiled
@@ -95,14 +113,22 @@ def _keep_better(
     radii_km: Array,
     lengths_km: Array,
 ) -> bool:
-    """Take each step that lowers its trial's cost, and adapt the radii. Returns whether all trials are at rest."""
+    """Take each step that lowers its trial's cost, and adapt the radii.
+
+    A trial that has come to rest is made idle among the `tried`. Returns whether all have.
+    """
     is_at_rest = True
     for t in range(len(best)):
-        if not abs(new_costs[t] - costs[t]) < 1e-3:
+        if tried[t, at.EVENT] == at.IDLE:
+            continue
+        # A step that was held back by its radius may gain little, and yet be the first of a long way.
+        if abs(new_costs[t] - costs[t]) < _AT_REST and lengths_km[t] < radii_km[t] / 10:
+            tried[t, at.EVENT] = at.IDLE
+        else:
             is_at_rest = False
         if new_costs[t] <= costs[t]:
             costs[t], radii_km[t] = new_costs[t], min(2 * radii_km[t], 3000.0)
-            for i in range(5):
+            for i in range(at.EVENT):
                 best[t, i] = tried[t, i]
             for i in range(4):
                 for j in range(6):
@@ -113,16 +139,20 @@ def _keep_better(
 
 
 @compiled
-def _weigh(readings: Array, by_branch: Array, misfits: Array, loss: int, costs: Array, equations: Array) -> None:
+def _weigh(
+    readings: Array, by_branch: Array, trials: Array, misfits: Array, loss: int, costs: Array, equations: Array
+) -> None:
     """Each trial's cost and, unless there is no room for them, its reweighted least-squares equations."""
-    for t in range(len(misfits)):
-        total = 0.0
+    for t in range(len(trials)):
+        e, total = int(trials[t, at.EVENT]), 0.0
+        if e == at.IDLE:
+            continue
         for i in range(4 if len(equations) else 0):
             for j in range(6):
                 equations[t, i, j] = 0.0
-        for n in range(len(readings)):
+        for n in range(readings.shape[1]):
             for m in range(3):
-                if not readings[n, at.COUNTS + m]:
+                if not readings[e, n, at.COUNTS + m]:
                     continue
                 residual = misfits[t, n, at.RESIDUALS + m]
                 variance = misfits[t, n, at.MEASURED + m] ** 2 + misfits[t, n, at.ALLOWED + m] ** 2
@@ -162,6 +192,8 @@ def _step(
 ) -> None:
     """Where each trial's damped step leads, and how long that step was before it was cut to its radius."""
     for t in range(len(trials)):
+        if tried[t, at.EVENT] == at.IDLE:
+            continue
         for i in range(4):
             for j in range(6):
                 work[i, j] = 0.0 if not deepest_km[t] and (i == _DEPTH or j == _DEPTH) else equations[t, i, j]
@@ -181,7 +213,7 @@ def _step(
         scale, excess = min(radii_km[t] / lengths_km[t], 1.0), 0.0
         if deepest_km[t]:
             # A step that would leave the range of depths stops at its end, and the other unknowns make up for that.
-            depth_km = trials[t, 3] + scale * work[_DEPTH, _GRADIENT]
+            depth_km = trials[t, at.DEPTH_KM] + scale * work[_DEPTH, _GRADIENT]
             excess = (depth_km - min(max(depth_km, 0.0), deepest_km[t])) / work[_DEPTH, _UNIT]
         for i in range(4):
             work[i, _GRADIENT] = scale * work[i, _GRADIENT] - excess * work[i, _UNIT]
@@ -194,4 +226,5 @@ def _step(
         z = ahead * trials[t, 2] + aside * north * north_z
         norm = math.sqrt(x * x + y * y + z * z)
         tried[t, 0], tried[t, 1], tried[t, 2] = x / norm, y / norm, z / norm
-        tried[t, 3], tried[t, 4] = trials[t, 3] + work[2, _GRADIENT], trials[t, 4] + work[3, _GRADIENT]
+        tried[t, at.DEPTH_KM] = trials[t, at.DEPTH_KM] + work[2, _GRADIENT]
+        tried[t, at.ORIGIN_S] = trials[t, at.ORIGIN_S] + work[3, _GRADIENT]

@@ -11,73 +11,79 @@ from arrayview.core.types import Array
 
 
 def whitened(misfits: Array, used: Array, correlations: Array) -> tuple[Array, Array, Array]:
-    """The matrix that makes the `used` residuals independent, and its products with them and with their derivatives.
+    """For each trial, the matrix that makes its residuals independent, and its products with them and their slopes.
 
-    `misfits` are one trial's rows. `used` is by measurement and reading, and `correlations` has for each measurement
-    those of the readings' allowances. The matrix is the inverse of the Cholesky factor of the residuals' covariance.
+    `misfits` are the trials' rows. `used` is by trial, measurement and reading, and `correlations` has for each trial
+    and measurement those of the readings' allowances. The matrix is the inverse of the Cholesky factor of the used
+    residuals' covariance. It has a row and a column for every measurement, with zeros for those that are not used.
     """
-    count = len(misfits)
-    require_array("misfits", misfits, np.float64, count, at.MISFIT_SIZE, writable=True)
-    require_array("used", used, np.bool_, 3, count)
-    require_array("correlations", correlations, np.float64, 3, count, count, writable=True)
-    chosen = used.ravel().nonzero()[0]
-    size = len(chosen)
-    whitener, residuals, slopes = np.zeros((size, size)), np.zeros(size), np.zeros((size, 4))
-    _whiten(misfits, chosen, correlations, np.empty((size, size)), whitener, residuals, slopes)
+    require_array("misfits", misfits, np.float64, None, None, at.MISFIT_SIZE, writable=True)
+    trials, count = misfits.shape[:2]
+    require_array("used", used, np.bool_, trials, 3, count, writable=True)
+    require_array("correlations", correlations, np.float64, trials, 3, count, count, writable=True)
+    shape = trials, 3 * count
+    whitener, residuals, slopes = np.zeros((*shape, 3 * count)), np.zeros(shape), np.zeros((*shape, 4))
+    _whiten(misfits, used, correlations, np.empty((count, count)), whitener, residuals, slopes)
     return whitener, residuals, slopes
 
 
 @compiled
 def _whiten(
-    misfits: Array, chosen: Array, correlations: Array, factor: Array, whitener: Array, residuals: Array, slopes: Array
+    misfits: Array, used: Array, correlations: Array, factor: Array, whitener: Array, residuals: Array, slopes: Array
 ) -> None:
-    """Different measurements are independent, so each row reaches back only to the `first` of its own."""
-    count, first = len(misfits), np.int64(0)
-    for i in range(len(chosen)):
-        m, n = chosen[i] // count, chosen[i] % count
-        if chosen[first] // count != m:
-            first = np.int64(i)
-        whitener[i, i] = 1.0
-        for j in range(first, i + 1):
-            other = chosen[j] - m * count
-            rest = correlations[m, n, other] * misfits[n, at.ALLOWED + m] * misfits[other, at.ALLOWED + m]
-            for k in range(first, j):
-                rest -= factor[i, k] * factor[j, k]
-            if j == i:
-                factor[i, i] = math.sqrt(rest + misfits[n, at.MEASURED + m] ** 2)
-            else:
-                factor[i, j] = share = rest / factor[j, j]
-                for k in range(first, j + 1):
-                    whitener[i, k] -= share * whitener[j, k]
-        for j in range(first, i + 1):
-            other = chosen[j] - m * count
-            whitener[i, j] /= factor[i, i]
-            residuals[i] += whitener[i, j] * misfits[other, at.RESIDUALS + m]
-            for k in range(4):
-                slopes[i, k] += whitener[i, j] * misfits[other, at.SLOPES + 4 * m + k]
+    """Different measurements are independent, so each has a block of its own, which begins at the row `first`."""
+    count = misfits.shape[1]
+    for block in range(3 * len(misfits)):
+        t, m = block // 3, block % 3
+        first = m * count
+        for i in range(count):
+            if not used[t, m, i]:
+                continue
+            row = first + i
+            whitener[t, row, row] = 1.0
+            for j in range(i + 1):
+                factor[i, j] = 0.0
+                if not used[t, m, j]:
+                    continue
+                rest = correlations[t, m, i, j] * misfits[t, i, at.ALLOWED + m] * misfits[t, j, at.ALLOWED + m]
+                for k in range(j):
+                    rest -= factor[i, k] * factor[j, k]
+                if j == i:
+                    factor[i, i] = math.sqrt(rest + misfits[t, i, at.MEASURED + m] ** 2)
+                else:
+                    factor[i, j] = share = rest / factor[j, j]
+                    for k in range(first, first + j + 1):
+                        whitener[t, row, k] -= share * whitener[t, first + j, k]
+            for j in range(i + 1):
+                if used[t, m, j]:
+                    whitener[t, row, first + j] = weight = whitener[t, row, first + j] / factor[i, i]
+                    residuals[t, row] += weight * misfits[t, j, at.RESIDUALS + m]
+                    for k in range(4):
+                        slopes[t, row, k] += weight * misfits[t, j, at.SLOPES + 4 * m + k]
 
 
-def covariance_of(slopes: Array, prior_weights: Array) -> Array:
-    """The inverse of the normal matrix of four unknowns, after `prior_weights` are added to its diagonal.
+def covariances_of(slopes: Array, prior_weights: Array) -> Array:
+    """For each trial, the inverse of the normal matrix of four unknowns, with `prior_weights` added to its diagonal.
 
     An unknown whose weight is infinite is held, and has zeros in its row and column.
     """
-    require_array("slopes", slopes, np.float64, len(slopes), 4, writable=True)
-    require_array("prior_weights", prior_weights, np.float64, 4)
-    matrix = slopes.T @ slopes
-    _invert(matrix, prior_weights)
-    return matrix
+    require_array("slopes", slopes, np.float64, None, None, 4)
+    require_array("prior_weights", prior_weights, np.float64, len(slopes), 4, writable=True)
+    matrices = np.ascontiguousarray(slopes.mT @ slopes)
+    _invert(matrices, prior_weights)
+    return matrices
 
 
 @compiled
-def _invert(matrix: Array, prior_weights: Array) -> None:
-    """Gauss-Jordan elimination in place. It needs no pivoting, as the matrix is positive definite."""
-    for k in range(4):
-        pivot, matrix[k, k] = matrix[k, k] + prior_weights[k], 1.0
-        for j in range(4):
-            matrix[k, j] /= pivot
-        for i in range(4):
-            if i != k:
-                share, matrix[i, k] = matrix[i, k], 0.0
-                for j in range(4):
-                    matrix[i, j] -= share * matrix[k, j]
+def _invert(matrices: Array, prior_weights: Array) -> None:
+    """Gauss-Jordan elimination in place. It needs no pivoting, as the matrices are positive definite."""
+    for t in range(len(matrices)):
+        for k in range(4):
+            pivot, matrices[t, k, k] = matrices[t, k, k] + prior_weights[t, k], 1.0
+            for j in range(4):
+                matrices[t, k, j] /= pivot
+            for i in range(4):
+                if i != k:
+                    share, matrices[t, i, k] = matrices[t, i, k], 0.0
+                    for j in range(4):
+                        matrices[t, i, j] -= share * matrices[t, k, j]

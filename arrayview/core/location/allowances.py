@@ -78,21 +78,22 @@ def array_bias_s_per_km(arrival: Arrival) -> float:
     """
     if not arrival.aperture_km:
         return _UNKNOWN_ARRAY_BIAS_S_PER_KM
-    period_s = 1 / arrival.band.centre_hz if arrival.band else arrival.period_s or 0.5
+    period_s = 1 / band.centre_hz if (band := arrival.band) else arrival.period_s or 0.5
     delay_s = math.hypot(0.012 * min(arrival.aperture_km / 0.3, 1), (0.25 if arrival.quality == 3 else 0.04) * period_s)
     return math.hypot(_MANTLE_BIAS_S_PER_KM, delay_s / arrival.aperture_km)
 
 
-def correlations(branches: Array, separations_km: Array, path_km: float) -> Array:
-    """How the allowances of readings are correlated, as three matrices: for times, backazimuths and slownesses.
+def correlations(branches: Array, separations_km: Array, paths_km: Array) -> Array:
+    """How the allowances of readings are correlated, as three matrices an event: for times, bearings and slownesses.
 
     Waves to stations that lie closer together than their paths are long cross the same structure, the more so if they
     are of one kind. An array's bias is much the same for all phases of an event. So ten readings at one place do not
     shrink the ellipse as ten independent ones would.
     """
-    near = np.exp(separations_km / -min(max(path_km, 1), 500))
-    matrices = np.empty((3, *near.shape))
-    matrices[0] = _SHARED_TIME[branches[:, None], branches] * near
-    matrices[1:] = 0.6 * (separations_km < 1e-3) + 0.2 * near
-    matrices.reshape(3, -1)[:, :: len(branches) + 1] = 1
+    near = np.exp(separations_km / -np.clip(paths_km, 1, 500)[:, None, None])
+    events, count = branches.shape
+    matrices = np.empty((events, 3, count, count))
+    matrices[:, 0] = _SHARED_TIME[branches[:, :, None], branches[:, None]] * near
+    matrices[:, 1] = matrices[:, 2] = 0.6 * (separations_km < 1e-3) + 0.2 * near
+    matrices.reshape(events, 3, count * count)[..., :: count + 1] = 1
     return matrices

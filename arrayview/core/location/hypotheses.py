@@ -38,27 +38,28 @@ class Hypothesis:
 def through_first(observations: Observations, intervals_s: Array) -> Hypothesis:
     """The best origin among those that explain the first of the observations exactly in time.
 
-    `intervals_s` holds, for each arrival, the mean time between detections at its station.
+    The arrivals are laid out as the readings of one event. `intervals_s` holds, for each arrival, the mean time between
+    detections at its station.
     """
-    first, bearing_rad = observations.take(np.array([0])), observations.values[BACKAZIMUTH, 0]
+    first, bearing_rad = observations.take(np.array([0])), observations.values[0, BACKAZIMUTH, 0]
     azimuths = bearing_rad + np.radians(np.arange(-20, 21, 10))
-    is_sound = allowances.IS_SOUND[first.branches[0, 0]]
-    if not observations.counts[BACKAZIMUTH, 0] or (not is_sound and first.bias_s_per_km[0] > 0.015):
+    is_sound = allowances.IS_SOUND[first.branches[0, 0, 0]]
+    if not observations.counts[0, BACKAZIMUTH, 0] or (not is_sound and first.bias_s_per_km[0, 0] > 0.015):
         azimuths = np.radians(np.arange(0, 360, 15))
     rings_km = _RINGS_KM[_RINGS_KM < _FARTHEST_SOUND_KM] if is_sound else _RINGS_KM
     radii_km, turns = np.repeat(rings_km, len(azimuths)), np.tile(azimuths, len(rings_km))
-    points = sphere.moved(first.stations[0], radii_km * np.sin(turns), radii_km * np.cos(turns))
+    points = sphere.moved(first.stations[0, 0], radii_km * np.sin(turns), radii_km * np.cos(turns))
     cells_km = np.minimum(0.09 * radii_km, 400)
     depths_km = np.where(radii_km < _DISTANT_KM, _SHALLOW_KM, _DISTANT_DEPTH_KM)
     for _ in range(3):
-        alone = first.misfits(Trials(points, depths_km, np.full(len(points), np.nan)))
+        alone = first.misfits(Trials.of(points, depths_km, np.nan))
         steep = np.abs(alone.residuals[:, SLOWNESS, 0]) > 4 * alone.sigmas[:, SLOWNESS, 0]
-        kept = np.flatnonzero(np.isfinite(alone.residuals[:, TIME, 0]) & ~(steep & first.counts[SLOWNESS, 0]))
+        kept = np.flatnonzero(np.isfinite(alone.residuals[:, TIME, 0]) & ~(steep & first.counts[0, SLOWNESS, 0]))
         if not len(kept):
             return Hypothesis(0.0, np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0, bool))
-        trials = Trials(points, depths_km, alone.residuals[:, TIME, 0]).take(kept)
+        trials = Trials.of(points, depths_km, alone.residuals[:, TIME, 0]).take(kept)
         found, best = explained(observations, intervals_s, trials, cells_km[kept], anchor=0, must_hold=True)
-        if len(set(observations.sites[found.members])) < 2:
+        if len(set(observations.sites[0, found.members])) < 2:
             break
         cell_km = cells_km[kept[best]]
         points = sphere.moved(trials.points[best], *(3 * cell_km * _ZOOM.T))
@@ -87,8 +88,8 @@ def explained(
     is_held = (np.arange(len(intervals_s)) == anchor) & must_hold
     gains[:, is_held] = 0
     by_bearing = np.maximum(np.log(2 * math.pi / widths[:, BACKAZIMUTH]), 0) - squares[:, BACKAZIMUTH] / 2
-    gains += np.where(observations.counts[BACKAZIMUTH], np.maximum(by_bearing, 2 * _WORST), 0)
-    gains += np.where(observations.counts[SLOWNESS], np.maximum(1 - squares[:, SLOWNESS] / 2, _WORST), 0)
+    gains += np.where(observations.counts[0, BACKAZIMUTH], np.maximum(by_bearing, 2 * _WORST), 0)
+    gains += np.where(observations.counts[0, SLOWNESS], np.maximum(1 - squares[:, SLOWNESS] / 2, _WORST), 0)
     gains = np.where(squares[:, TIME] <= _MOST_SIGMAS**2, gains, -np.inf)
 
     # Within each trial, sort by station and branch and then by falling gain: the first of each run is kept.
@@ -101,6 +102,6 @@ def explained(
     belongs = (gains[best] > 0) & (is_best[best] | allowances.IS_SOUND[misfits.branches[best]])
     members = np.flatnonzero(belongs | is_held)
     branches, is_later = misfits.branches[best, members], misfits.penalties[best, members] > 0
-    waves = observations.sites[members] * len(allowances.WAVES) + allowances.WAVES[branches]
+    waves = observations.sites[0, members] * len(allowances.WAVES) + allowances.WAVES[branches]
     is_secondary = is_later & np.isin(waves, waves[~is_later])
     return Hypothesis(float(totals[best]), members, branches, misfits.distances_deg[best, members], is_secondary), best

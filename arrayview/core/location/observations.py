@@ -1,9 +1,12 @@
-"""An event's readings as arrays of numbers, and their residuals at many trial origins at once."""
+"""Events' readings as arrays of numbers, and their residuals at many trial origins at once.
+
+Events with equally many readings are located together, so that they share the cost of each call of NumPy.
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,37 +35,43 @@ TIME, BACKAZIMUTH, SLOWNESS = range(3)
 EAST, NORTH, DEPTH, ORIGIN = range(4)
 #: The velocities under a station, for the time that a wave needs to climb from sea level.
 _SURFACE_KM_PER_S = {"P": 5.8, "S": 3.46}
-_UNITS = np.array([[1], [math.pi / 180], [1]])
 
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """Trial origins: unit vectors from the Earth's centre, depths, and times counted from `Observations.zero_s`."""
+    """Trial origins: unit vectors from the Earth's centre, depths, times, and the index of the event that each is for.
 
-    points: Array
-    depths_km: Array
-    origins_s: Array
+    The times are counted from that event's `Observations.zeros_s`.
+    """
 
-    def take(self, which: Array | list[int]) -> "Trials":
-        """Those with these indices."""
-        return Trials(self.points[which], self.depths_km[which], self.origins_s[which])
+    #: For each trial, all of the numbers. The properties are views of it.
+    rows: Array
 
-    def rows(self) -> Array:
-        """A row of point, depth and time for each."""
-        rows = np.empty((len(self.points), 5))
-        rows[:, :3], rows[:, 3], rows[:, 4] = self.points, self.depths_km, self.origins_s
-        return rows
+    points = property(lambda self: self.rows[..., :3])
+    depths_km = property(lambda self: self.rows[..., at.DEPTH_KM])
+    origins_s = property(lambda self: self.rows[..., at.ORIGIN_S])
 
     @classmethod
-    def from_rows(cls, rows: Array) -> "Trials":
-        """The inverse of `rows`."""
-        return cls(rows[:, :3], rows[:, 3], rows[:, 4])
+    def of(cls, points: Array, depths_km: Array | float, origins_s: Array | float, events: Array | int = 0) -> "Trials":
+        """A trial at each point. The other values are broadcast."""
+        rows = np.empty((*points.shape[:-1], at.TRIAL_SIZE))
+        rows[..., :3], rows[..., at.DEPTH_KM], rows[..., at.ORIGIN_S] = points, depths_km, origins_s
+        rows[..., at.EVENT] = events
+        return cls(rows)
 
-    def stepped(self, step: Array) -> "Trials":
-        """The one trial, moved by a step in the four unknowns."""
-        east_km, north_km, down_km, later_s = step.tolist()
-        points = sphere.moved_once(self.points[0], east_km, north_km)
-        return Trials(points, self.depths_km + down_km, self.origins_s + later_s)
+    @cached_property
+    def events(self) -> Array:
+        """The index of each trial's event."""
+        return self.rows[..., at.EVENT].astype(int)
+
+    def take(self, which: Array) -> "Trials":
+        """Those with these indices."""
+        return Trials(self.rows[which])
+
+    def stepped(self, steps: Array) -> "Trials":
+        """Each trial moved by its own step in the four unknowns."""
+        points = sphere.moved(self.points, steps[:, EAST, None], steps[:, NORTH, None])[:, 0]
+        return Trials.of(points, self.depths_km + steps[:, DEPTH], self.origins_s + steps[:, ORIGIN], self.events)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,121 +112,155 @@ class Misfits:
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """The readings of one event. The last axis of every array runs over the readings.
+    """The readings of some events, which have equally many. The first axis of every array runs over the events.
 
-    `values`, `errors` and `counts` have a row for each of `MEASUREMENTS`; `counts` says which are to be fitted.
-    `branches` has a row for each branch that a reading may be, and `penalties` is infinite where there are no more.
-    No origin is tried outside `range_deg` from the stations.
+    `values`, `errors` and `counts` then have a row for each of `MEASUREMENTS`; `counts` says which are to be fitted.
+    `branches` lists for each reading those that it may be, and `penalties` is infinite where there are no more.
+    No origin is tried outside `ranges_deg` from a reading's station. Readings at one place have one number in `sites`.
     """
 
     table: TravelTimes
-    zero_s: float
-    values: Array
-    errors: Array
-    counts: Array
-    bias_s_per_km: Array
+    zeros_s: Array
+    #: By event and reading, the numbers that the compiled loops take. The properties are views of it.
+    rows: Array
     branches: Array
     penalties: Array
-    frames: Array
     sites: Array
-    elevations_km: Array
-    surface_s_per_km: Array
-    range_deg: tuple[float, float] = (0.0, 180.0)
+
+    values = property(lambda self: self.rows[..., at.VALUES : at.VALUES + 3].mT)
+    errors = property(lambda self: self.rows[..., at.ERRORS : at.ERRORS + 3].mT)
+    bias_s_per_km = property(lambda self: self.rows[..., at.BIAS])
+    ranges_deg = property(lambda self: self.rows[..., at.RANGE : at.RANGE + 2])
+    #: As unit vectors from the Earth's centre.
+    stations = property(lambda self: self.rows[..., at.FRAME : at.FRAME + 3])
 
     @classmethod
-    def of(cls, arrivals: Sequence[Arrival], table: TravelTimes) -> "Observations":
-        """Lay out arrivals, all of which must have a place. Those at one place are of one site."""
-        kinds = [kind_of(arrival.phase) for arrival in arrivals]
-        options = [kind.branches if kind else () for kind in kinds]
-        branches = np.zeros((max(1, *map(len, options)), len(arrivals)), int)
-        penalties = np.full(branches.shape, np.inf)
-        for column, named in enumerate(options):
-            for row, (name, penalty) in enumerate(named):
-                branches[row, column], penalties[row, column] = BRANCH_INDEX[name], penalty
-        values = np.array([(a.time_s, a.backazimuth_deg, a.slowness_s_per_km) for a in arrivals], float).T
-        errors = np.array(
-            [(a.time_error_s, a.backazimuth_error_deg, a.slowness_error_s_per_km) for a in arrivals], float
-        )
-        zero_s = float(values[TIME].min())
-        values[TIME] -= zero_s
-        places = [place for arrival in arrivals if (place := arrival.place)]
-        rounded = [(round(place.latitude, 4), round(place.longitude, 4)) for place in places]
-        sites = {place: site for site, place in enumerate(sorted(set(rounded)))}
-        waves = [kind.wave if kind else "" for kind in kinds]
-        return cls(
-            table,
-            zero_s,
-            values * _UNITS,
-            np.where(errors.T > 0, errors.T * _UNITS, np.nan),
-            np.array([_counts(*pair) for pair in zip(arrivals, kinds, strict=True)]).T & np.isfinite(values),
-            np.array(
-                [0 if w == "sound" else allowances.array_bias_s_per_km(a) for a, w in zip(arrivals, waves, strict=True)]
-            ),
-            branches,
-            penalties,
-            np.array([sphere.station_frame(place) for place in places]).transpose(1, 2, 0),
-            np.array([sites[place] for place in rounded]),
-            np.array([arrival.elevation_km or 0.0 for arrival in arrivals]),
-            np.array([1 / _SURFACE_KM_PER_S.get(wave, math.inf) for wave in waves]),
-        )
+    def of(cls, events: Sequence[Sequence[Arrival]], table: TravelTimes) -> "Observations":
+        """Lay out each event's arrivals, all of which must have a place."""
+        arrivals, shape = [arrival for event in events for arrival in event], (len(events), len(events[0]))
+        names, places = dict[str, int](), dict[tuple[Any, Any], int]()
+        name_at = np.reshape([names.setdefault(a.phase, len(names)) for a in arrivals], shape)
+        place_at = np.reshape([places.setdefault((a.latitude, a.longitude), len(places)) for a in arrivals], shape)
+        rounded = [(round(latitude, 4), round(longitude, 4)) for latitude, longitude in places]
+        site_of = {place: site for site, place in enumerate(sorted(set(rounded)))}
+
+        rows = np.empty((*shape, at.READING_SIZE))
+        rows[..., : at.RANGE] = np.array([_numbers(arrival) for arrival in arrivals], float).reshape(*shape, -1)
+        rows[..., at.RANGE : at.FRAME] = 0.0, 180.0
+        rows[..., at.FRAME :] = np.array([sphere.station_frame(*place) for place in places])[place_at]
+        branches, penalties = _options(tuple(names))
+        sites, zeros_s = np.array([site_of[place] for place in rounded]), rows[..., at.VALUES + TIME].min(axis=1)
+        own = cls(table, zeros_s, rows, branches[name_at], penalties[name_at], sites[place_at])
+
+        own.values[:, TIME] -= zeros_s[:, None]
+        own.values[:, BACKAZIMUTH] *= math.pi / 180
+        own.errors[:, BACKAZIMUTH] *= math.pi / 180
+        own.errors[:] = np.where(own.errors > 0, own.errors, [[allowances.PICK_ERROR_S], [np.nan], [np.nan]])
+        rows[..., at.COUNTS : at.COUNTS + 3] *= np.isfinite(own.values.mT)
+        return own
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def counts(self) -> Array:
+        """By event, measurement and reading, whether it is to be fitted."""
+        return np.ascontiguousarray(self.rows[..., at.COUNTS : at.COUNTS + 3].mT, bool)
+
+    @cached_property
+    def is_counted(self) -> Array:
+        """By event and reading, whether any of its measurements is to be fitted."""
+        return np.asarray(self.counts.any(axis=1))
+
+    def of_events(self, which: Array) -> "Observations":
+        """The events with these indices."""
+        parts = self.zeros_s, self.rows, self.branches, self.penalties, self.sites
+        return Observations(self.table, *(part[which] for part in parts))
 
     def take(self, which: Array) -> "Observations":
-        """The readings with these indices."""
-        if which.dtype != bool and which.tolist() == list(range(len(self.sites))):
-            return self
-        arrays = {f.name: getattr(self, f.name) for f in fields(self)}
-        taken: dict[str, Any] = {name: v[..., which] for name, v in arrays.items() if isinstance(v, np.ndarray)}
-        return replace(self, **taken)
+        """The readings with these indices, which are the same for all events or have a row for each."""
+        events, parts = np.arange(len(self))[:, None], (self.rows, self.branches, self.penalties, self.sites)
+        return Observations(self.table, self.zeros_s, *(part[events, which] for part in parts))
 
-    @property
-    def stations(self) -> Array:
-        """The stations as rows of unit vectors from the Earth's centre."""
-        return np.asarray(self.frames[0].T)
+    def counting(self, readings: Array) -> "Observations":
+        """A copy in which only these readings may count."""
+        rows = self.rows.copy()
+        rows[..., at.COUNTS : at.COUNTS + 3] *= readings[..., None]
+        return replace(self, rows=rows)
 
     @cached_property
     def separations_km(self) -> Array:
-        """The distance between the stations of each pair of readings."""
+        """The distance between the stations of each pair of an event's readings."""
         return sphere.separations_km(self.stations)
 
     def misfits(self, trials: Trials, *, branches: Array | None = None, ellipticity: bool = False) -> Misfits:
-        """The residuals of all readings at each trial, and their derivatives.
+        """The residuals of its event's readings at each trial, and their derivatives.
 
-        Each reading is taken as the branch that fits it best, unless `branches` says which. If the trials' origin times
-        are NaN, the choice is by slowness alone, and the time residuals are the origin times that the readings imply.
-        `ellipticity` adds that correction, and needs a single trial.
+        Each reading is taken as the branch that fits it best, unless `branches` says for each trial which. If the
+        trials' origin times are NaN, the choice is by slowness alone, and the time residuals are the origin times that
+        the readings imply. `ellipticity` adds that correction.
         """
         from arrayview.core.kernels.misfits import correct_for_ellipticity, misfits
 
-        chosen = np.full(len(self.sites), -1, np.int64) if branches is None else branches.reshape(-1).astype(np.int64)
-        found = Misfits(misfits(self.problem, trials.rows(), chosen))
+        chosen = np.full((1, self.sites.shape[1]), -1, np.int64) if branches is None else branches.astype(np.int64)
+        rows = misfits(self.problem, trials.rows, chosen)
         if ellipticity:
-            nodes, depth_km = (ELLIPTICITY_DEPTHS_KM, ELLIPTICITY_DISTANCES_DEG), trials.depths_km[0]
-            correct_for_ellipticity(self.table.ellipticity_s, *nodes, depth_km, trials.points[0, 2], found.rows[0])
-        return found
+            nodes = ELLIPTICITY_DEPTHS_KM, ELLIPTICITY_DISTANCES_DEG
+            correct_for_ellipticity(self.table.ellipticity_s, *nodes, trials.rows, rows)
+        return Misfits(rows)
 
     def residuals(self, trials: Trials, branches: Array) -> Array:
-        """The residuals of `misfits` alone, which is quicker for many trials."""
+        """The residuals alone, which is quicker, for a row of trials for each row of `branches`.
+
+        The axes are that row, the trial, the reading and the measurement.
+        """
         from arrayview.core.kernels.misfits import misfits
 
-        return misfits(self.problem, trials.rows(), branches.astype(np.int64), at.RESIDUALS_ONLY).swapaxes(1, 2)
+        rows = misfits(
+            self.problem, trials.rows.reshape(-1, at.TRIAL_SIZE), branches.astype(np.int64), at.RESIDUALS_ONLY
+        )
+        return rows.reshape(*trials.rows.shape[:2], -1, 3)
 
     @cached_property
     def problem(self) -> "Problem":
         """The readings, the tables and the allowances, as the compiled loops take them."""
         from arrayview.core.kernels.misfits import Problem, checked
 
-        errors = self.errors.copy()
-        errors[TIME, np.isnan(errors[TIME])] = allowances.PICK_ERROR_S
-        singles = [self.bias_s_per_km, self.elevations_km, self.surface_s_per_km]
         problem = Problem(
             *(self.table.times_s, self.table.s_per_km, DISTANCES_DEG, DEPTHS_KM),
             *(allowances.BY_BRANCH, allowances.BY_DISTANCE),
-            np.ascontiguousarray(np.concatenate([self.values, errors, self.counts, singles, *self.frames]).T, float),
-            np.ascontiguousarray(self.branches.T, np.int64),
-            np.ascontiguousarray(self.penalties.T, float),
-            (sphere.RADIUS_KM, sphere.FLATNESS, *allowances.LEAST_ERRORS, *self.range_deg),
+            np.ascontiguousarray(self.rows),
+            np.ascontiguousarray(self.branches),
+            np.ascontiguousarray(self.penalties),
+            (sphere.RADIUS_KM, sphere.FLATNESS, *allowances.LEAST_ERRORS),
         )
         return checked(problem)
+
+
+@lru_cache(maxsize=64)
+def _options(phases: tuple[str, ...]) -> tuple[Array, Array]:
+    """A row of branches for each phase name, and one of what they are charged."""
+    options = [kind.branches if (kind := kind_of(phase)) else () for phase in phases]
+    branches = np.zeros((len(phases), max(1, *map(len, options))), np.int64)
+    penalties = np.full(branches.shape, np.inf)
+    for row, named in enumerate(options):
+        for column, (name, penalty) in enumerate(named):
+            branches[row, column], penalties[row, column] = BRANCH_INDEX[name], penalty
+    return branches, penalties
+
+
+def _numbers(arrival: Arrival) -> tuple[float | None, ...]:
+    """The beginning of an arrival's row, in the arrival's own units."""
+    kind = kind_of(arrival.phase)
+    wave = kind.wave if kind else ""
+    return (
+        *(arrival.time_s, arrival.backazimuth_deg, arrival.slowness_s_per_km),
+        *(arrival.time_error_s, arrival.backazimuth_error_deg, arrival.slowness_error_s_per_km),
+        *_counts(arrival, kind),
+        0.0 if wave == "sound" else allowances.array_bias_s_per_km(arrival),
+        arrival.elevation_km or 0.0,
+        1 / _SURFACE_KM_PER_S.get(wave, math.inf),
+    )
 
 
 def _counts(arrival: Arrival, kind: PhaseKind | None) -> tuple[bool, bool, bool]:

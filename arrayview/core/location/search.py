@@ -1,16 +1,15 @@
 """The global search: every minimum of a misfit that one bad reading cannot rule.
 
-A coarse grid of rings around the first station gives a few starts at every distance. All descend at once, first under
-the sum of absolute residuals, which converges from afar, and then under Student's t, which lets go of outliers.
+A coarse grid of rings around the first station gives a few starts at every distance. They descend first under the sum
+of absolute residuals, which converges from afar, and then under Student's t, which lets go of outliers.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from arrayview.core.kernels.constants import ABSOLUTE, BOUNDED, STUDENT
+from arrayview.core.kernels.constants import ABSOLUTE, BOUNDED, EVENT, IDLE, STUDENT, TRIAL_SIZE
 from arrayview.core.location import sphere
 from arrayview.core.location.observations import BACKAZIMUTH, TIME, Observations, Trials
 from arrayview.core.slowness import KM_PER_DEG
@@ -19,10 +18,10 @@ from arrayview.core.types import Array
 DEEPEST_KM = 700.0
 _RINGS_DEG = np.concatenate([np.geomspace(0.01, 14, 11), np.arange(20.0, 180, 12)])
 _AZIMUTHS = 18
-#: The coarse grid: each point's distance from the first station, and its turn from that station's backazimuth.
-_GRID_KM = np.repeat(_RINGS_DEG * KM_PER_DEG, _AZIMUTHS)
-_GRID_TURNS = np.tile(np.arange(_AZIMUTHS) * 2 * np.pi / _AZIMUTHS, len(_RINGS_DEG))
-_RING_STARTS = _AZIMUTHS * np.arange(len(_RINGS_DEG))
+#: The coarse grid: each ring's distance from the first station, and the turns from that station's backazimuth.
+_RINGS_KM, _TURNS_RAD = _RINGS_DEG * KM_PER_DEG, np.arange(_AZIMUTHS) * 2 * np.pi / _AZIMUTHS
+#: Where one array's backazimuths all lie within this angle of the first, the source lies along that line.
+_AGREEING_RAD, _IS_IN_LINE = np.radians(12), np.arange(_AZIMUTHS) % (_AZIMUTHS // 2) == 0
 #: For each direction on a ring, which others lie more than two steps away.
 _IS_ELSEWHERE = (
     np.abs((np.subtract.outer(*[np.arange(_AZIMUTHS)] * 2) + _AZIMUTHS // 2) % _AZIMUTHS - _AZIMUTHS // 2) > 2
@@ -30,101 +29,152 @@ _IS_ELSEWHERE = (
 _DEEP_STARTS_KM = (130.0, 500.0)
 #: The coarse stages use this many readings, and this many starts of each kind are followed to the end.
 _FEW_READINGS, _FINALISTS = 16, 6
-#: The column of the depth in the rows of `Trials`.
-_DEPTH = 3
+#: So many of the finalists at a fixed depth start again with their depth free.
+_FREED = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Minima:
-    """Trial origins that have come to rest, the best first, with their costs on the scale of χ²."""
+    """For each event, a row of trial origins that have come to rest, the best first, with their costs as χ².
+
+    The rows are filled up with trials whose cost is infinite.
+    """
 
     trials: Trials
     costs: Array
 
+    @property
+    def best(self) -> Trials:
+        """The first of each event."""
+        return Trials(self.trials.rows[:, 0].copy())
+
+    def unless(self, is_other: Array, other: "Minima") -> "Minima":
+        """These minima, but the other's for some events."""
+        rows = np.where(is_other[:, None, None], other.trials.rows, self.trials.rows)
+        return Minima(Trials(rows), np.where(is_other[:, None], other.costs, self.costs))
+
 
 def search(
-    observations: Observations, fixed_depth_km: Callable[[Array], Array], *, also_free: bool
-) -> tuple[Minima, Minima | None]:
-    """Find the minima at a fixed depth and, if `also_free`, those at any depth.
+    observations: Observations, fixed_depths_km: Callable[[Array], Array], also_free: Array
+) -> tuple[Minima, Minima]:
+    """Find each event's minima at a fixed depth and, for the events that are `also_free`, those at any depth.
 
-    `fixed_depth_km` gives the depth to hold, from the distance in degrees to the first station.
+    `fixed_depths_km` gives the depths to hold, from each event's row of distances in degrees to its first station.
     """
-    from arrayview.core.kernels.descending import costs_of, descend
+    few, events = _few_of(observations), np.arange(len(observations))[:, None]
+    rough, radii_km, is_free = _starts(few, fixed_depths_km, also_free)
+    costs = _descend(few, rough, radii_km, is_free, ABSOLUTE)
+    arcs_km = sphere.arcs_km(few.stations[:, 0], rough.points)
 
-    counted = observations.take(np.flatnonzero(observations.counts.any(axis=0)))
-    few = counted.take(_spread_of(counted))
-    starts, radii_km, is_free = _starts(few, fixed_depth_km, also_free)
-    rough, costs = descend(few.problem, starts, radii_km, DEEPEST_KM * is_free, ABSOLUTE, 9)
-    first = few.stations[0]
-    arcs_km = _arcs_km(first, rough[:, :3])
     finalists = _distinct(rough, np.where(is_free, np.inf, costs), arcs_km)
-    deep = _distinct(rough, np.where(is_free, costs, np.inf), arcs_km) if also_free else []
-    shallow = finalists[:2] if also_free else []
-    chosen, held_count = [*finalists, *shallow, *deep], len(finalists)
-    rows = rough[chosen]
-    rows[:held_count, _DEPTH] = fixed_depth_km(arcs_km[finalists] / KM_PER_DEG)
+    shallow = np.where(also_free[:, None], finalists[:, :_FREED], IDLE)
+    chosen = np.hstack([finalists, shallow, _distinct(rough, np.where(is_free, costs, np.inf), arcs_km)])
+    trials, arcs_km = Trials(rough.rows[events, chosen]), arcs_km[events, chosen]
+    trials.rows[chosen == IDLE, EVENT] = IDLE
+    trials.depths_km[:, :_FINALISTS] = fixed_depths_km(arcs_km[:, :_FINALISTS] / KM_PER_DEG)
     # At the surface, times hardly change with depth, so a descent that began there would stay.
-    rows[held_count : held_count + len(shallow), _DEPTH] = np.maximum(rows[: len(shallow), _DEPTH], 8.0)
-    is_free = np.arange(len(chosen)) >= held_count
-    rows, _ = descend(counted.problem, rows, 2 + 0.2 * arcs_km[chosen], DEEPEST_KM * is_free, STUDENT, 9)
-    costs = costs_of(counted.problem, rows, BOUNDED)
+    trials.depths_km[:, _FINALISTS : _FINALISTS + _FREED] = np.maximum(trials.depths_km[:, :_FREED], 8.0)
+    is_free = np.arange(chosen.shape[1]) >= _FINALISTS
+    _descend(observations, trials, 2 + 0.2 * arcs_km, is_free, STUDENT)
+    costs = _costs(observations, trials, BOUNDED)
 
-    def ranked(wanted: Array) -> Minima:
-        order = np.flatnonzero(wanted)[np.argsort(costs[wanted], kind="stable")]
-        return Minima(Trials.from_rows(rows[order]), costs[order])
+    def ranked(own_costs: Array) -> Minima:
+        order = own_costs.argsort(kind="stable")[:, : _FINALISTS + _FREED]
+        return Minima(Trials(trials.rows[events, order]), own_costs[events, order])
 
-    return ranked(~is_free), ranked(is_free) if also_free else None
-
-
-def _arcs_km(centre: Array, points: Array) -> Array:
-    return np.asarray(np.hypot(*sphere.offsets_km(centre, points).T))
+    return ranked(np.where(is_free, np.inf, costs)), ranked(np.where(is_free, costs, np.inf))
 
 
-def _spread_of(observations: Observations) -> Array:
-    """The indices of a few readings from all over the event, the earliest first."""
-    order = np.lexsort((observations.values[TIME], ~observations.counts[TIME]))
-    if len(order) <= _FEW_READINGS:
-        return order
-    spread = order[np.linspace(0, len(order) - 1, _FEW_READINGS - 2).round().astype(int)]
-    bearings = order[observations.counts[BACKAZIMUTH, order]][:2]
-    return np.array(list(dict.fromkeys([*spread, *bearings])))
+def _costs(observations: Observations, trials: Trials, loss: int) -> Array:
+    """This also gives the trials the origin times that they lack."""
+    from arrayview.core.kernels.descending import costs_of
+
+    return costs_of(observations.problem, trials.rows.reshape(-1, TRIAL_SIZE), loss).reshape(trials.rows.shape[:-1])
+
+
+def _descend(observations: Observations, trials: Trials, radii_km: Array, is_free: Array, loss: int) -> Array:
+    """Move the trials to where they come to rest, and return their costs."""
+    from arrayview.core.kernels.descending import descend
+
+    shape = trials.rows.shape[:-1]
+    radii_km, deepest_km = (np.full(shape, each).ravel() for each in (radii_km, DEEPEST_KM * is_free))
+    return descend(observations.problem, trials.rows.reshape(-1, TRIAL_SIZE), radii_km, deepest_km, loss, 9).reshape(
+        shape
+    )
+
+
+def _few_of(observations: Observations) -> Observations:
+    """A few readings from all over each event, the earliest first."""
+    counts, counted = observations.counts, observations.is_counted
+    orders = np.lexsort((observations.values[:, TIME], ~counts[:, TIME], ~counted))
+    if orders.shape[1] <= _FEW_READINGS:
+        return observations.take(orders)
+    chosen, is_own = orders[:, :_FEW_READINGS].copy(), np.ones((len(orders), _FEW_READINGS), bool)
+    for event in np.flatnonzero(counted.sum(axis=1) > _FEW_READINGS).tolist():
+        order = orders[event, : counted[event].sum()]
+        spread = order[np.linspace(0, len(order) - 1, _FEW_READINGS - 2).round().astype(int)]
+        own = list(dict.fromkeys([*spread, *order[counts[event, BACKAZIMUTH, order]][:2]]))
+        chosen[event, : len(own)], is_own[event, len(own) :] = own, False
+    return observations.take(chosen).counting(is_own)
+
+
+def _lies_along_bearing(observations: Observations) -> Array:
+    """Which events are of one array whose backazimuths agree. Only the distance has to be searched for these."""
+    bearings_rad, counts = observations.values[:, BACKAZIMUTH], observations.counts
+    is_astray = counts[:, BACKAZIMUTH] & ~(np.cos(bearings_rad - bearings_rad[:, :1]) >= np.cos(_AGREEING_RAD))
+    is_elsewhere = observations.is_counted & (observations.sites != observations.sites[:, :1])
+    return np.asarray(counts[:, BACKAZIMUTH].any(axis=1) & ~(is_astray | is_elsewhere).any(axis=1))
+
+
+def _grid(observations: Observations, turns_rad: Array, depths_km: Array) -> Trials:
+    """Trials by event, ring and turn, without origin times."""
+    azimuths = turns_rad + np.nan_to_num(observations.values[:, BACKAZIMUTH, :1])
+    frames, arcs = sphere.frames_at(observations.stations[:, 0]), _RINGS_KM[:, None, None] / sphere.RADIUS_KM
+    directions = np.stack([np.sin(azimuths), np.cos(azimuths)], -1) @ frames[:, :2]
+    points = np.sin(arcs) * directions[:, None] + np.cos(arcs) * frames[:, None, None, 2]
+    return Trials.of(points, depths_km[..., None], np.nan, np.arange(len(observations))[:, None, None])
 
 
 def _starts(
-    observations: Observations, fixed_depth_km: Callable[[Array], Array], also_free: bool
-) -> tuple[Array, Array, Array]:
-    """The best points of each ring as rows, the length of their first steps, and which of them may change depth."""
-    from arrayview.core.kernels.descending import costs_of
+    observations: Observations, fixed_depths_km: Callable[[Array], Array], also_free: Array
+) -> tuple[Trials, Array, Array]:
+    """For each event the best points of each ring; the length of their first steps; and which may change depth."""
+    is_along, rings = _lies_along_bearing(observations), np.arange(len(_RINGS_DEG))
+    turns_rad = _TURNS_RAD[_IS_IN_LINE] if is_along.all() else _TURNS_RAD
+    grid = _grid(observations, turns_rad, fixed_depths_km(_RINGS_DEG[None]))
+    if not is_along.all():
+        grid.rows[..., EVENT] = np.where(is_along[:, None, None] & ~_IS_IN_LINE, IDLE, grid.rows[..., EVENT])
+    costs, events = _costs(observations, grid, ABSOLUTE), np.arange(len(observations))[:, None]
+    best = costs.argmin(axis=2)
+    parts = [(grid.rows[events, rings, best], rings)]
+    if not is_along.all():
+        # Two stations, or a line of them, cannot tell an epicentre from its mirror image.
+        others = grid.rows[events, rings, np.where(_IS_ELSEWHERE[best], costs, np.inf).argmin(axis=2)]
+        others[is_along, :, EVENT] = IDLE
+        parts.append((others, rings))
+    held_count, outer = len(parts) * len(rings), rings[_RINGS_DEG > 0.3]
+    for depth_km in _DEEP_STARTS_KM if also_free.any() else ():
+        deep = Trials.of(parts[0][0][:, outer, :3], depth_km, np.nan, np.where(also_free[:, None], events, IDLE))
+        _costs(observations, deep, ABSOLUTE)
+        parts.append((deep.rows, outer))
+    starts, on_rings = Trials(np.hstack([rows for rows, _ in parts]).copy()), np.hstack([own for _, own in parts])
+    return starts, np.minimum(0.6 * _RINGS_KM[on_rings], 1500), np.arange(len(on_rings)) >= held_count
 
-    bearing_rad = float(observations.values[BACKAZIMUTH, 0])
-    azimuths = _GRID_TURNS + (0.0 if math.isnan(bearing_rad) else bearing_rad)
-    points = sphere.moved(observations.stations[0], _GRID_KM * np.sin(azimuths), _GRID_KM * np.cos(azimuths))
-    grid = Trials(points, fixed_depth_km(_GRID_KM / KM_PER_DEG), np.full(len(points), np.nan)).rows()
-    costs = costs_of(observations.problem, grid, ABSOLUTE).reshape(-1, _AZIMUTHS)
-    best = costs.argmin(axis=1)
-    # Two stations, or a line of them, cannot tell an epicentre from its mirror image.
-    other = np.where(_IS_ELSEWHERE[best], costs, np.inf).argmin(axis=1)
-    outer = (best + _RING_STARTS)[_RINGS_DEG > 0.3]
-    indices = np.concatenate([best + _RING_STARTS, other + _RING_STARTS, *[outer] * (len(_DEEP_STARTS_KM) * also_free)])
-    starts, held_count = grid[indices], 2 * len(best)
-    if also_free:
-        deep = starts[held_count:]
-        deep[:, _DEPTH], deep[:, -1] = np.repeat(_DEEP_STARTS_KM, len(outer)), np.nan
-        costs_of(observations.problem, deep, ABSOLUTE)  # This gives them their origin times.
-    return starts, np.minimum(0.6 * _GRID_KM[indices], 1500), np.arange(len(indices)) >= held_count
 
+def _distinct(trials: Trials, costs: Array, arcs_km: Array) -> Array:
+    """For each event the indices of the best few trials that have not come to the same place, and then `IDLE`.
 
-def _distinct(trials: Array, costs: Array, arcs_km: Array) -> list[int]:
-    """The indices of the best few rows that have not come to the same place. `arcs_km` lead to the first station."""
-    points_km, depths_km = (sphere.RADIUS_KM * trials[:, :3]).tolist(), trials[:, _DEPTH].tolist()
-    reaches_km, order = (0.05 * arcs_km).tolist(), costs.argsort(kind="stable")
-    kept: list[int] = []
-    for new in order[np.isfinite(costs[order])].tolist():
-        for old in kept:
-            if math.dist(points_km[new], points_km[old]) + abs(depths_km[new] - depths_km[old]) < reaches_km[old]:
-                break
-        else:
-            kept.append(new)
-            if len(kept) == _FINALISTS:
-                break
+    `arcs_km` lead to the first station.
+    """
+    events, kept = np.arange(len(costs)), np.full((len(costs), _FINALISTS), IDLE)
+    points_km, depths_km = sphere.RADIUS_KM * trials.points.mT.copy(), trials.depths_km
+    costs = np.where(np.isfinite(costs), costs, np.inf)
+    for place in range(_FINALISTS):
+        best = costs.argmin(axis=1)
+        if not (is_left := costs[events, best] < np.inf).any():
+            break
+        kept[is_left, place], costs[events, best] = best[is_left], np.inf
+        apart_km = np.sqrt(((points_km - points_km[events, :, best, None]) ** 2).sum(axis=1))
+        apart_km += np.abs(depths_km - depths_km[events, best, None])
+        costs[apart_km < 0.05 * arcs_km[events, best, None]] = np.inf
     return kept

@@ -136,7 +136,7 @@ def event_magnitudes(arrivals: Iterable[Arrival], origin: Event, rules: EventRul
     """
     by_station: dict[str, list[Arrival]] = defaultdict(list)
     for arrival in arrivals:
-        if arrival.status != REJECTED and arrival.place:
+        if arrival.status != REJECTED and arrival.is_placed:
             by_station[arrival.array].append(arrival)
     stations = [(own, _distance_deg(own, origin)) for own in by_station.values()]
     found, reasons = [], []
@@ -190,10 +190,10 @@ def _why_no_reading(scale: Scale, arrivals: Sequence[Arrival]) -> str:
 
 def _combined(scale: Scale, values: list[StationMagnitude], depth_km: float) -> Magnitude:
     clipped = [each for each in values if each.reading.is_clipped]
-    if len(clipped) < len(values):
+    if 0 < len(clipped) < len(values):
         values = [replace(each, is_used=not each.reading.is_clipped) for each in values]
     used = [each for each in values if each.is_used]
-    means = [fmean(each.value for each in used if each.station == code) for code in {each.station for each in used}]
+    means = [fmean([each.value for each in used if each.station == code]) for code in {each.station for each in used}]
     cautions = (
         (
             clipped,

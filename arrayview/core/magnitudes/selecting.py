@@ -27,7 +27,8 @@ def readings_for(kind: str, arrivals: Sequence[Arrival]) -> list[tuple[Arrival, 
         (a, each) for a in arrivals for each in a.amplitudes if each.kind == kind and _is_size(each.amplitude_nm)
     ]:
         return [pair for pair in standard if pair[1].is_given] or standard
-    sized = [arrival for arrival in arrivals if _is_size(arrival.amplitude)]
+    if not (sized := [arrival for arrival in arrivals if _is_size(arrival.amplitude)]):
+        return []
     if kind == IAML and (simulated := [a for a in sized if a.amplitude_unit == WOOD_ANDERSON_NM]):
         return [(arrival, _reading(kind, arrival)) for arrival in simulated]
     in_nm = [arrival for arrival in sized if arrival.amplitude_unit == "nm"]

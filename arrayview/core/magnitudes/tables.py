@@ -1,10 +1,9 @@
 """Q(Δ, h), the term of mb that corrects for the distance Δ and the depth h of the source."""
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from itertools import pairwise
-
-import numpy as np
 
 from arrayview.core.errors import InputError
 
@@ -43,8 +42,11 @@ class MbTable:
 
 def _neighbours(nodes: tuple[float, ...], value: float) -> list[tuple[int, float]]:
     """The indices of the one or two nodes around a value, each with its weight in a linear interpolation."""
-    index, share = divmod(float(np.interp(value, nodes, range(len(nodes)))), 1)
-    return [(int(index), 1 - share), (int(index) + 1, share)] if share else [(int(index), 1.0)]
+    index = max(bisect_right(nodes, value) - 1, 0)
+    if value <= nodes[index] or index == len(nodes) - 1:
+        return [(index, 1.0)]
+    share = (value - nodes[index]) / (nodes[index + 1] - nodes[index])
+    return [(index, 1 - share), (index + 1, share)]
 
 
 #: A bilinear fit to the table of Veith & Clawson (1972), as packaging/fit_mb_table.py prints it.

@@ -159,6 +159,11 @@ class Arrival:
         return Estimate(slowness, SlownessError.from_matrix(np.outer(along, along) + np.outer(across, across)))
 
     @property
+    def is_placed(self) -> bool:
+        """Whether it has a `place`."""
+        return self.latitude is not None and self.longitude is not None
+
+    @property
     def place(self) -> Place | None:
         """Where the array's reference point lies on Earth, if that is known."""
         return None if self.latitude is None or self.longitude is None else Place(self.latitude, self.longitude)

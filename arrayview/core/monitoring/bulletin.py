@@ -1,9 +1,9 @@
 """Arrivals, the events that they form, and the catalogue events that they match."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from arrayview.core.earth.phases import DEFAULT_DEPTH_KM
 from arrayview.core.earth.travel_times import travel_time
 from arrayview.core.errors import InputError
 from arrayview.core.geometry import Place
-from arrayview.core.location.locator import locate
+from arrayview.core.location.locator import locate_many
 from arrayview.core.location.result import BearingOnly, Location
 from arrayview.core.monitoring.arrival import ACCEPTED, ACOUSTIC, NOISE, REJECTED, Arrival, copied
 from arrayview.core.monitoring.corrected import AnyCorrections, as_corrected
@@ -91,19 +91,33 @@ class Bulletin(Presentable):
 
 #: All that an event has of its own when it is located: its id, its arrivals, and the depth that may be fixed.
 Unlocated = tuple[str, tuple[Arrival, ...], float | None]
-#: Gives what `locate_events` gives, but perhaps more quickly.
-EventLocator = Callable[[Sequence[Unlocated], EventRules, AnyCorrections | None, Progress], list[BulletinEvent]]
+
+#: By event id, the latest result and what it was located with, so that an edit relocates only its own event.
+_latest: dict[str, tuple[BulletinEvent, EventRules, AnyCorrections | None]] = {}
+_MOST_KEPT = 20_000
 
 
 def locate_events(
     events: Sequence[Unlocated], rules: EventRules, corrections: AnyCorrections | None, progress: Progress = no_progress
 ) -> list[BulletinEvent]:
-    """Locate one event after the other."""
-    located: list[BulletinEvent] = []
-    for event in events:
-        progress(len(located) / len(events))
-        located.append(locate_event(*event, rules, corrections))
-    return located
+    """Locate events, or record why they cannot be located. Those that have not changed are not located again."""
+    found: dict[str, BulletinEvent] = {}
+    for event_id, members, depth_km in events:
+        kept, *settings = _latest.get(event_id, (None,))
+        if kept and (kept.arrivals, kept.fixed_depth_km, *settings) == (members, depth_km, rules, corrections):
+            found[event_id] = copied(kept, {"arrivals": members})
+    changed = [event for event in events if event[0] not in found]
+    outcomes = locate_many([event[1:] for event in changed], rules, corrections, progress)
+    if len(_latest) > _MOST_KEPT + len(events):
+        _latest.clear()
+    for event, outcome in zip(changed, outcomes, strict=True):
+        if isinstance(outcome, InputError):
+            bearing_deg = (outcome.backazimuth_deg, outcome.error_deg) if isinstance(outcome, BearingOnly) else None
+            found[event[0]] = BulletinEvent(*event, None, str(outcome), bearing_deg=bearing_deg)
+        else:
+            found[event[0]] = BulletinEvent(*event, outcome)
+        _latest[event[0]] = found[event[0]], rules, corrections
+    return [found[event[0]] for event in events]
 
 
 def group_events(ordered: Iterable[Arrival]) -> dict[str, tuple[Arrival, ...]]:
@@ -124,7 +138,6 @@ def compile_bulletin(
     arrays: Iterable[ArrayRecord] = (),
     *,
     accepted_only: bool = False,
-    locator: EventLocator = locate_events,
 ) -> Bulletin:
     """Sort arrivals by time, group them into their events, and locate each. `records` are the events' own, by id.
 
@@ -139,7 +152,8 @@ def compile_bulletin(
     own = {event_id: records.get(event_id) or EventRecord(id=event_id) for event_id in groups}
     unlocated = [(event_id, members, own[event_id].depth_km) for event_id, members in groups.items()]
     events = {
-        each.id: copied(each, {"record": own[each.id]}) for each in locator(unlocated, rules, corrections, progress)
+        each.id: copied(each, {"record": own[each.id]})
+        for each in locate_events(unlocated, rules, corrections, progress)
     }
     return Bulletin(ordered, events, rules, corrections=corrections, arrays=_arrays_of(ordered, arrays))
 
@@ -196,7 +210,6 @@ def _arrays_of(arrivals: Iterable[Arrival], arrays: Iterable[ArrayRecord]) -> di
     return found
 
 
-@lru_cache(maxsize=1024)
 def locate_event(
     event_id: str,
     members: tuple[Arrival, ...],
@@ -204,12 +217,8 @@ def locate_event(
     rules: EventRules,
     corrections: AnyCorrections | None = None,
 ) -> BulletinEvent:
-    """Locate one event, or record why it cannot be located. Results are cached, so an edit relocates only its event."""
-    try:
-        return BulletinEvent(event_id, members, depth_km, locate(members, rules, depth_km, corrections))
-    except InputError as error:
-        bearing_deg = (error.backazimuth_deg, error.error_deg) if isinstance(error, BearingOnly) else None
-        return BulletinEvent(event_id, members, depth_km, None, str(error), bearing_deg=bearing_deg)
+    """Locate one event, or record why it cannot be located."""
+    return locate_events([(event_id, members, depth_km)], rules, corrections)[0]
 
 
 @dataclass(frozen=True)

@@ -57,8 +57,8 @@ class NetworkAssociation:
             replace(arrival, phase=kind.wave) if _is_guess(arrival) and kind.is_regional else arrival
             for arrival, kind in zip(arrivals, kinds, strict=True)
         ]
-        self._all = Observations.of(tried, travel_time_table(rules.crust))
-        self._times_s, sites = self._all.values[TIME], self._all.sites
+        self._all = Observations.of([tried], travel_time_table(rules.crust))
+        self._times_s, sites = self._all.values[0, TIME], self._all.sites[0]
         self._is_sound = np.array([kind.wave == "sound" for kind in kinds])
         self._is_p = np.array([kind.wave == "P" for kind in kinds])
         self._may_be_first = self._is_sound | np.array([kind.name in _FIRST_PHASES for kind in kinds])
@@ -66,7 +66,7 @@ class NetworkAssociation:
         self._events: list[list[Arrival]] = []
         #: By index, the arrivals that fit an event as a later branch, but stay free in case they are another's first.
         self._claims: dict[int, tuple[int, Arrival]] = {}
-        self._separations_km = sphere.separations_km(self._all.stations[np.unique(sites, return_index=True)[1]])
+        self._separations_km = sphere.separations_km(self._all.stations[0, np.unique(sites, return_index=True)[1]])
         intervals_s = max(float(np.ptp(self._times_s)), 3600.0) / np.bincount(sites)[sites]
         self._intervals_s = np.where(self._is_sound, np.clip(intervals_s, 900, 3600), np.clip(intervals_s, 10, 300))
         sizes = np.array([arrival.pixel_count or 0 for arrival in arrivals]) * self._is_sound
@@ -119,7 +119,7 @@ class NetworkAssociation:
         """The best event that begins with this arrival, if it is convincing."""
         if not self._is_free[first]:
             return None
-        sites, start_s = self._all.sites, self._times_s[first]
+        sites, start_s = self._all.sites[0], self._times_s[first]
         apart_km = self._separations_km[sites[first]]
         near = self._free_between(start_s - 2, start_s + self._longest_s(first, apart_km, False).max(), first)
         in_time = self._times_s[near] - start_s <= self._longest_s(first, apart_km[sites[near]], self._is_p[near])
@@ -178,11 +178,11 @@ class NetworkAssociation:
 
     def _gathered(self, location: Location, first: int) -> Hypothesis:
         event, start_s = location.event, self._times_s[first]
-        longest_s = self._longest_s(first, self._separations_km[self._all.sites[first]], False).max()
-        origin_s = event.time_s - self._all.zero_s
+        longest_s = self._longest_s(first, self._separations_km[self._all.sites[0, first]], False).max()
+        origin_s = event.time_s - float(self._all.zeros_s[0])
         near = self._free_between(min(origin_s, start_s), start_s + max(longest_s, _LATEST_PHASE_S), first)
         point = np.array([sphere.point_at(event.place)])
-        trial = Trials(point, np.array([event.depth_km or 0.0]), np.array([origin_s]))
+        trial = Trials.of(point, event.depth_km or 0.0, origin_s)
         cell_km = np.array([math.hypot(location.major_km, location.minor_km) / 4])
         anchor = int(np.searchsorted(near, first))
         found, _ = explained(self._all.take(near), self._intervals_s[near], trial, cell_km, anchor, must_hold=False)

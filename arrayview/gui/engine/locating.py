@@ -14,7 +14,6 @@ from arrayview.gui.engine.recipes import event_rules
 from arrayview.gui.engine.state import State
 from arrayview.io.waveforms.arrays import all_corrections
 from arrayview.project.corrections import CORRECTIONS, stored_corrections
-from arrayview.project.locations import look_up_or_locate
 
 #: An event stays in hand while the selected arrival has none, and lies this near before and after its first.
 _BEFORE_S, _AFTER_S = 900.0, 3600.0
@@ -42,14 +41,7 @@ def bulletin_in(state: State, progress: Progress, *, accepted_only: bool = False
     """The state's arrivals with all of their events located. It takes long, so it is for a worker."""
     records, corrections = {record.id: record for record in state.event_records}, network_corrections(state)
     return compile_bulletin(
-        state.arrivals,
-        event_rules(state),
-        records,
-        progress,
-        corrections,
-        state.arrays,
-        accepted_only=accepted_only,
-        locator=look_up_or_locate,
+        state.arrivals, event_rules(state), records, progress, corrections, state.arrays, accepted_only=accepted_only
     )
 
 

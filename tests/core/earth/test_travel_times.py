@@ -31,10 +31,7 @@ def test_the_ellipticity_correction_shortens_the_polar_axis():
     # The pole lies 14 km nearer to the centre than the mean surface, and the equator 7 km farther from it.
     def through_the_centre_s(latitude, point):
         arrival = Arrival(time_s=0, phase="PKPdf", latitude=latitude, longitude=180)
-        observations, trial = (
-            Observations.of([arrival], travel_time_table()),
-            Trials.from_rows(np.array([[*point, 0, 0]])),
-        )
+        observations, trial = (Observations.of([[arrival]], travel_time_table()), Trials.of(np.array([point]), 0, 0))
         plain, flattened = (observations.misfits(trial, ellipticity=each).residuals[0, 0, 0] for each in (False, True))
         return plain - flattened
 

@@ -17,30 +17,36 @@ from arrayview.core.kernels.fk import advance, mirrored_power, steering_table, w
 from arrayview.core.kernels.levels import BeamTable
 from arrayview.core.kernels.limiting import limit_loud_channels
 from arrayview.core.kernels.misfits import checked, correct_for_ellipticity, misfits
+from arrayview.core.kernels.regions import grid_trials, node_offsets_km, probabilities
 from arrayview.core.kernels.sta_lta import first_states, run_sta_lta
 from arrayview.core.kernels.steps import Steps, step_sizes
-from arrayview.core.kernels.whitening import covariance_of, whitened
+from arrayview.core.kernels.whitening import covariances_of, whitened
 from arrayview.core.location.observations import Observations
 from arrayview.core.monitoring.arrival import Arrival
 
 
 def test_the_locators_loops_refuse_branches_and_rows_that_they_do_not_have():
     arrival = Arrival(time_s=0, phase="P", latitude=0, longitude=0)
-    problem, trials = Observations.of([arrival], travel_time_table()).problem, np.array([[0, 1.0, 0, 10, 0]])
-    rows, beyond = misfits(problem, trials, np.array([-1]))[0], len(problem.times_s)
+    problem, trials = Observations.of([[arrival]], travel_time_table()).problem, np.array([[0, 1.0, 0, 10, 0, 0]])
+    rows, beyond, first = misfits(problem, trials, np.array([[-1]])), len(problem.times_s), np.array([[0]])
     nodes, ellipticity = np.array([0.0, 1]), np.zeros((beyond, 2, 2, 3))
     for faulty in (
-        lambda: misfits(problem, trials, np.array([beyond])),
-        lambda: misfits(problem, trials[:, :4].copy(), np.array([0])),
+        lambda: misfits(problem, trials, first + beyond),
+        lambda: misfits(problem, trials, first[:0]),
+        lambda: misfits(problem, trials[:, :5].copy(), first),
+        lambda: misfits(problem, trials + 1, first),
+        lambda: misfits(problem, trials, first, 5),
         lambda: checked(problem._replace(options=problem.options + beyond)),
         lambda: checked(problem._replace(depths_km=problem.depths_km[1:])),
-        lambda: costs_of(problem, trials[:, :4], 0),
-        lambda: misfits(problem, trials, np.array([0]), 5),
-        lambda: correct_for_ellipticity(ellipticity, nodes, nodes, 0, 0, rows + beyond),
-        lambda: correct_for_ellipticity(ellipticity, nodes, np.arange(3.0), 0, 0, rows),
-        lambda: whitened(rows, np.ones((3, 2), bool), np.ones((3, 1, 1))),
-        lambda: covariance_of(np.ones((2, 3)), np.ones(4)),
+        lambda: costs_of(problem, trials * np.nan, 0),
+        lambda: correct_for_ellipticity(ellipticity, nodes, nodes, trials, rows + beyond),
+        lambda: correct_for_ellipticity(ellipticity, nodes, np.arange(3.0), trials, rows),
+        lambda: whitened(rows, np.ones((1, 3, 2), bool), np.ones((1, 3, 1, 1))),
+        lambda: covariances_of(np.ones((1, 2, 3)), np.ones((1, 4))),
         lambda: descend(problem, trials, np.ones(2), np.ones(1), 0, 1),
+        lambda: grid_trials(trials, np.ones((2, 2, 5)), np.ones((1, 3, 3)), np.ones((1, 4)), 1),
+        lambda: probabilities(np.ones((1, 5, 1, 3)), np.ones((1, 3, 1), bool), np.ones((1, 4, 4)), np.ones((1, 5))),
+        lambda: node_offsets_km(trials, 1),
     ):
         with pytest.raises(KernelArgumentError):
             faulty()

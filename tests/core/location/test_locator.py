@@ -5,10 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from arrayview.core.earth import events as earth
 from arrayview.core.earth.phase_names import PHASES
 from arrayview.core.errors import InputError
 from arrayview.core.geometry import Place
-from arrayview.core.location.locator import locate
+from arrayview.core.location import locator, search
+from arrayview.core.location.locator import locate, locate_many
 from arrayview.core.location.result import BearingOnly
 from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.monitoring.recipe import EventRules
@@ -154,6 +156,37 @@ def test_nine_ellipses_in_ten_hold_the_truth_in_an_unknown_earth():
         except BearingOnly:
             assert len(readings) == 1
     assert len(held) > 115 and 0.85 <= np.mean(held) <= 0.95
+
+
+def facts(outcome):
+    if isinstance(outcome, InputError):
+        return (), type(outcome), str(outcome)
+    numbers = *vars(outcome.event.place).values(), outcome.event.depth_km, outcome.event.time_s - ORIGIN_S
+    numbers += outcome.major_km, outcome.minor_km, outcome.time_error_s, outcome.distance_km, outcome.backazimuth_deg
+    return numbers, outcome.warnings, [off.outliers for off in outcome.residuals.values()]
+
+
+def test_events_that_are_located_together_get_what_each_gets_alone(monkeypatch):
+    events = [(trial(seed, 1 + seed // 2 % 3)[1], 10.0 if seed % 5 == 0 else None) for seed in range(30)]
+    for (first, *others), _ in events[:12]:
+        events.append(([replace(first, time_s=first.time_s + 40), *others], None))
+    events += [(onsets(network(SOURCE, count, 5, 8, 60), ["P", "S"], 12.0), None) for count in (1, 2, 3, 9, 9)]
+    events += [([], None), (events[0][0], 5000.0)]
+    alone = [locate_many([event], RULES)[0] for event in events]
+    assert {BearingOnly, InputError} < set(map(type, alone))
+    monkeypatch.setattr(locator, "_READINGS_IN_BATCH", 40)
+    monkeypatch.setattr(earth, "_MANY_PATHS", 1)
+    for together, own in zip(locate_many(events, RULES), alone, strict=True):
+        numbers, *words = facts(together)
+        assert (pytest.approx(numbers, rel=1e-9), *words) == facts(own)
+
+
+def test_a_search_along_one_arrays_bearing_finds_what_the_whole_grid_finds(monkeypatch):
+    events = [(trial(seed, 1)[1], None) for seed in range(0, 40, 2)]
+    quick = locate_many(events, RULES)
+    monkeypatch.setattr(search, "_AGREEING_RAD", np.nan)
+    for along, whole in zip(quick, locate_many(events, RULES), strict=True):
+        assert miss_km(along, whole.event.place) < 0.01 and along.major_km == pytest.approx(whole.major_km, rel=1e-3)
 
 
 ANY_READING = st.builds(
