@@ -2,9 +2,11 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 from weakref import WeakSet
 
@@ -14,12 +16,14 @@ from arrayview.core.errors import Cancelled
 from arrayview.core.types import Progress
 from arrayview.gui.engine.purpose import Purpose
 from arrayview.gui.engine.signals import Signal
-from arrayview.gui.engine.turns import BEAT_MS, beat, give_way
+from arrayview.gui.engine.turns import BEAT_MS, beat, give_way, stand_back
 
 #: A superseded job may finish if it is this quick, so that a drag shows results on the way.
 _GRACE_S = 0.4
 #: The window may wait this long for a job, which is a frame.
 _MOMENT_S = 0.017
+#: Once what has come from the workers has taken this long, the rest waits for the next turn of the event loop.
+_TURN_S = 0.008
 
 
 @dataclass(frozen=True)
@@ -63,12 +67,11 @@ class Jobs(QObject):
     """
 
     activity = Signal()
-    _finished = Signal(object)
     _posted = Signal(object)
 
     def __init__(self, parent: Any = None) -> None:
         super().__init__(parent)
-        self._pool = ThreadPoolExecutor(max_workers=6, thread_name_prefix="arrayview-job")
+        self._pool = ThreadPoolExecutor(max_workers=6, thread_name_prefix="arrayview-job", initializer=stand_back)
         self._running: dict[Purpose, Job] = {}
         self._waiting: dict[Purpose, Job] = {}
         self._closed = False
@@ -78,8 +81,14 @@ class Jobs(QObject):
         self._launcher.timeout.connect(self._launch)
         self._beats = QTimer(self)
         self._beats.timeout.connect(self._beat)
-        self._finished.connect(self._receive, Qt.ConnectionType.QueuedConnection)
-        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+        #: While this is true, jobs are taken but not launched.
+        self.is_held = False
+        self._arrived: deque[Callable[[], None]] = deque()
+        self._spent_s = 0.0
+        self._next_turn = QTimer(self)
+        self._next_turn.setSingleShot(True)
+        self._next_turn.timeout.connect(self._begin_turn)
+        self._posted.connect(self._take, Qt.ConnectionType.QueuedConnection)
 
     @property
     def running(self) -> list[Job]:
@@ -103,12 +112,22 @@ class Jobs(QObject):
 
     def hurry(self, purpose: Purpose) -> None:
         """If the last such job was quick, wait for this one, so that cause and result are painted together."""
-        if (job := self._running.get(purpose)) and not job.is_launched:
+        if (job := self._running.get(purpose)) and not (job.is_launched or self.is_held):
             self._launch(job)
             if purpose in self._quick:
                 # The job must not give way to a window that waits for it.
                 beat(goes_on=True)
                 job.done.wait(_MOMENT_S)
+
+    def hold(self) -> None:
+        """Launch no further job until `release`, because the window needs the interpreter for itself."""
+        self.is_held = True
+
+    def release(self) -> None:
+        """Launch the jobs that have been held back."""
+        self.is_held = False
+        self._launcher.start()
+        self.activity.emit()
 
     def post(self, call: Callable[[], None]) -> None:
         """From a worker: run something on the GUI thread, such as showing a partial result."""
@@ -133,6 +152,7 @@ class Jobs(QObject):
             self.cancel(purpose)
         self._pool.shutdown(cancel_futures=True)
         self._running.clear()
+        self._arrived.clear()
 
     def _start(self, job: Job) -> None:
         """It is launched once the window is painted, as painting beside a worker takes twice as long."""
@@ -150,7 +170,7 @@ class Jobs(QObject):
 
     def _launch(self, *jobs: Job) -> None:
         for job in jobs or self.running:
-            if not job.is_launched:
+            if not (job.is_launched or self.is_held):
                 job.is_launched, job.started = True, time.monotonic()
                 self._pool.submit(self._run, job)
 
@@ -163,16 +183,28 @@ class Jobs(QObject):
         except Exception as error:
             job.outcome = None, error
         job.was_quick = time.thread_time() - start_s < _MOMENT_S
-        self._finished.emit(job)
+        self.post(partial(self._receive, job))
         job.done.set()
 
-    def _call(self, call: Callable[[], None]) -> None:
-        if not self._closed:
-            call()
+    def _take(self, call: Callable[[], None]) -> None:
+        self._arrived.append(call)
+        self._deliver()
+
+    def _begin_turn(self) -> None:
+        self._spent_s = 0.0
+        self._deliver()
+
+    def _deliver(self) -> None:
+        """Run what has arrived, in its order, for as long as this turn allows."""
+        while self._arrived and self._spent_s < _TURN_S and not self._closed:
+            start_s = time.monotonic()
+            try:
+                self._arrived.popleft()()
+            finally:
+                self._spent_s += time.monotonic() - start_s
+                self._next_turn.start()
 
     def _receive(self, job: Job) -> None:
-        if self._closed:
-            return
         del self._running[job.purpose]
         (self._quick.add if job.was_quick else self._quick.discard)(job.purpose)
         if waiting := self._waiting.pop(job.purpose, None):

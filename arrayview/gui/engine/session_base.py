@@ -144,8 +144,8 @@ class SessionBase(QObject):
 
     @property
     def is_idle(self) -> bool:
-        """Whether no job runs, and no action or departure waits."""
-        return not (self.jobs.running or self._waiting or self.leaving.is_waiting)
+        """Whether no job runs, the window is not being rearranged, and no action or departure waits."""
+        return not (self.jobs.running or self.jobs.is_held or self._waiting or self.leaving.is_waiting)
 
     @property
     def has_waiting_actions(self) -> bool:

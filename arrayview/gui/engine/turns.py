@@ -5,14 +5,18 @@ repaint beside three of them takes ten times as long. The window therefore sends
 that finds the beat overdue stands still until it comes.
 """
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 T = TypeVar("T")
 
 BEAT_MS = 10
+_NICENESS = 4
 _OVERDUE_S, _LONGEST_WAIT_S, _ITEMS_AT_ONCE = 0.02, 0.2, 1000
 
 
@@ -39,6 +43,18 @@ def give_way() -> None:
     if time.monotonic() - last.time_s > _OVERDUE_S and threading.current_thread() is not threading.main_thread():
         last.is_over.wait(_LONGEST_WAIT_S)
         last.is_over.set()
+
+
+def stand_back() -> None:
+    """For a new worker: let the window have a processor first. Threads that the worker starts inherit that.
+
+    Linux would hand the window's processor to each worker that wakes up, and the window wakes one at each call to Qt.
+    """
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+            # On Linux alone, this is a property of the thread and not of the process.
+            os.nice(_NICENESS)
 
 
 def in_turns(items: Sequence[T]) -> Iterator[T]:

@@ -13,6 +13,7 @@ from arrayview.gui.framework.layout import Layout
 from arrayview.gui.shell.arrangements import ARRANGEMENT_VERSION
 from arrayview.gui.shell.headers import Header, TabGestures, maximise_button, tab_title, views_of
 from arrayview.gui.shell.placing import place_docks, size_docks
+from arrayview.gui.shell.rebuilding import Rebuilding, Steps
 from arrayview.gui.widgets.panel import Panel, PanelEntry
 
 
@@ -53,6 +54,7 @@ class Docks:
         self._docks: dict[str, QDockWidget] = {}
         self._on_screen: set[str] = set()
         self._is_arranging = False
+        self.rebuilding = Rebuilding(window, session.jobs)
         #: While a panel is maximised, the arrangement to go back to.
         self._unmaximised: QByteArray | None = None
         window.setDockNestingEnabled(True)
@@ -96,6 +98,7 @@ class Docks:
     @contextmanager
     def _arranging(self) -> Iterator[None]:
         """The session hears of the outcome once, and not of each dock that comes and goes."""
+        self.rebuilding.finish()
         was_arranging, self._is_arranging = self._is_arranging, True
         try:
             yield
@@ -130,14 +133,17 @@ class Docks:
         return not self._docks[name].isHidden()
 
     def _fit_headers(self) -> None:
-        """A dock among tabs is named by its tab, and needs the header's height for itself."""
         for name in filter(self._is_open, self._docks):
-            dock, is_alone = self._docks[name], not self._place_mates(name)
-            if (old := dock.titleBarWidget()) is None or isinstance(old, Header) != is_alone:
-                dock.setTitleBarWidget(Header(self, name) if is_alone else QWidget(dock))
-                if old is not None:
-                    old.hide()
-                    old.deleteLater()
+            self._fit_header(name, is_alone=not self._place_mates(name))
+
+    def _fit_header(self, name: str, *, is_alone: bool) -> None:
+        """A dock among tabs is named by its tab, and needs the header's height for itself."""
+        dock = self._docks[name]
+        if (old := dock.titleBarWidget()) is None or isinstance(old, Header) != is_alone:
+            dock.setTitleBarWidget(Header(self, name) if is_alone else QWidget(dock))
+            if old is not None:
+                old.hide()
+                old.deleteLater()
 
     def _fill_centre(self, names: tuple[str, ...]) -> None:
         if [self.centre.widget(at) for at in range(self.centre.count())] != [self.panels[name] for name in names]:
@@ -148,18 +154,23 @@ class Docks:
         self.centre.setCurrentIndex(0)
         self.panels[names[0]].figure.setFocus()
 
-    def _lay_out(self, layout: Layout) -> None:
-        self.unmaximise()
+    def _laying_out(self, layout: Layout) -> Steps:
         self._fill_centre(layout.centre)
+        yield
         place_docks(self._window, self._docks, self.entries, layout)
+        yield
         for names, _ in layout.groups:
             front = next((name for name in names if self.entries[name].has_content(self._session.state)), names[0])
             self.panels[front].show()
             for name in names:
+                # With its header in place beforehand, a dock is laid out once and not twice.
+                self._fit_header(name, is_alone=len(names) == 1)
                 self._docks[name].show()
             self._docks[front].raise_()
+            yield
         self._fit_headers()
         size_docks(self._window, self._docks, layout)
+        yield
 
     def _arrangement(self) -> QByteArray:
         """Qt's record of where the docks are, or of where they go back to from being maximised."""

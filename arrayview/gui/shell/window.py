@@ -13,6 +13,7 @@ from arrayview.gui.engine.leaving import Departure
 from arrayview.gui.engine.preferences import read_preferences, recent_requests, request_title, store_preferences
 from arrayview.gui.engine.session import Session
 from arrayview.gui.engine.signals import Signal
+from arrayview.gui.framework.action import Action
 from arrayview.gui.framework.feature import Feature
 from arrayview.gui.framework.workbench import Workbench
 from arrayview.gui.shell.actions.action_set import ActionSet
@@ -21,6 +22,7 @@ from arrayview.gui.shell.arrangements import from_text, to_text
 from arrayview.gui.shell.catalogue import DEFAULT_LAYOUT, FEATURES, Catalogue
 from arrayview.gui.shell.dialogs import files, help, opening, panel_menu
 from arrayview.gui.shell.dialogs.leaving import LeavingQuestion
+from arrayview.gui.shell.rebuilding import Steps
 from arrayview.gui.shell.start_page import StartPage, application_icon
 from arrayview.gui.shell.status import Banner, DemoGuide, StatusBar
 from arrayview.gui.shell.toolbar import main_toolbar
@@ -59,7 +61,7 @@ class MainWindow(QMainWindow):
         self._project: object = None
         self.warming = Warming(self.session)
         self._is_closed = False
-        self.action_set = ActionSet(self, self.session, action_table(catalogue), lambda action: action.run(self.bench))
+        self.action_set = ActionSet(self, self.session, action_table(catalogue), self._run)
         self._build_menus()
         self.docks: Workspaces = Workspaces(self, self.session, catalogue, self._make_panel, preferences)
         self.bench: Workbench = Workbench(self.session, self, self.docks, self.action_set)
@@ -80,7 +82,7 @@ class MainWindow(QMainWindow):
         if size is not None or not self.restoreGeometry(from_text(preferences.get("geometry"))):
             self.resize(size or self._default_size())
         self.session.changed.connect(self._refresh)
-        self.session.layout_wanted.connect(self.docks.suggest)
+        self.session.layout_wanted.connect(self.docks.suggest_soon)
         self.session.layout_recalled.connect(self.docks.recall)
         # The banner lies in the middle, which a maximised panel hides.
         self.session.failed.connect(lambda _: self.docks.unmaximise())
@@ -106,6 +108,10 @@ class MainWindow(QMainWindow):
         self.addToolBar(bar)
         bar.hide()
         return bar
+
+    def _run(self, action: Action) -> None:
+        self.docks.rebuilding.finish()
+        action.run(self.bench)
 
     def _show_page(self, title: str, text: str) -> None:
         help.show_page(self.bench, title, text, width=640, height=380)
@@ -210,15 +216,23 @@ class MainWindow(QMainWindow):
             self.session.changed.connect(partial(archive_reader.follow_view, self.session))
             followers = [follow for feature in self._catalogue.features for follow in feature.followers]
             self._followers = [follow(self.session) for follow in (recorder.Recorder, *followers)]
+        self.docks.rebuilding.add(self._replacing_start_page())
+
+    def _replacing_start_page(self) -> Steps:
+        if self.start_page.isAncestorOf(focus := self.focusWidget()) and focus:
+            # Qt would search all widgets for another to give the keyboard to.
+            focus.clearFocus()
         self._pages.setCurrentWidget(self.docks.centre)
         # A hidden page would still claim its width from the docks.
         self._pages.removeWidget(self.start_page)
+        yield
         self.toolbar.show()
         self.switch.appear()
         self.export_menu.setEnabled(True)
         self.traces.figure.setFocus()
 
     def _show_start_page(self) -> None:
+        self.docks.rebuilding.finish()
         self.switch.hide()
         self.export_menu.setEnabled(False)
         self.toolbar.hide()
@@ -256,6 +270,7 @@ class MainWindow(QMainWindow):
         if self._is_closed:
             return
         self._is_closed = True
+        self.docks.rebuilding.finish()
         state = self.session.state
         if self._remembers:
             store_preferences(theme=state.theme, geometry=to_text(self.saveGeometry()), **self.docks.as_preferences())

@@ -48,7 +48,10 @@ class _Run:
         if self._session.project is not self._project:
             return
         self._warnings |= dict.fromkeys(found.warnings)
-        if not self._session.edit_with(partial(self._run.add, found, each.recipe, each.array, basis)):
+        add = partial(self._run.add, found, each.recipe, each.array, basis)
+        if not found.arrivals:
+            add()  # It only notes the time as searched, which no panel needs to follow.
+        elif not self._session.edit_with(add):
             self._session.jobs.cancel(DETECTING)
 
     def finish(self, outcome: Outcome) -> None:
