@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 from PyQt6.QtCore import QEvent, QEventLoop, QObject, QSize, Qt, QTimer
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QApplication, QWidget
 
 from arrayview.gui.engine.request import OpenRequest
 from arrayview.gui.engine.starting import Opening
@@ -12,6 +12,7 @@ from arrayview.gui.engine.state import Opened
 from arrayview.gui.shell.application import settle, start_qt
 from arrayview.gui.shell.window import MainWindow
 from arrayview.io.waveforms.sources import Sources
+from tests.benchmarks.measuring import Row, duration, timed
 from tests.support import T0, spiral, trace, waves
 
 _kept = []
@@ -67,6 +68,30 @@ class PaintWatch(QObject):
     def eventFilter(self, watched, event):
         self.seen |= event.type() == QEvent.Type.Paint and self.condition()
         return False
+
+
+def repaints_s(window, count=15):
+    """The median times of `window.repaint()`, and of a repaint that leaves nothing out.
+
+    Qt's `repaint` passes over the widgets that paint their own background, and so over the traces, the slowness map
+    and the vespagram. In the second time these are painted too, from the pictures that they keep.
+    """
+    opaque = Qt.WidgetAttribute.WA_OpaquePaintEvent
+    plots = [each for each in window.findChildren(QWidget) if each.isVisible() and each.testAttribute(opaque)]
+
+    def repaint_all():
+        for plot in plots:
+            plot.update()
+        window.repaint()
+
+    return [float(np.median([timed(work)[0] for _ in range(count)])) for work in (window.repaint, repaint_all)]
+
+
+def repaint_rows(window, work, seconds, most):
+    """A time beside both of `repaints_s`."""
+    for name, repaint_s in zip(("without the plots", "of everything"), repaints_s(window), strict=True):
+        both = f"{duration(seconds)}, {duration(repaint_s)}"
+        yield Row(f"{work}; a repaint {name}", both, seconds / repaint_s, most, at_most=True)
 
 
 def run_until(condition):

@@ -21,6 +21,7 @@ from tests.benchmarks.driving import (
     longest_stall_s,
     new_window,
     open_in,
+    repaint_rows,
     run_until,
     show_recording,
     write_days,
@@ -98,11 +99,6 @@ def latency():
             settle(window)
         return float(np.median(times_s))
 
-    def row(work, seconds, most):
-        repaint_s = median_s(lambda _: window.repaint(), 30)
-        both = f"{duration(seconds)}, {duration(repaint_s)}"
-        return Row(f"{work}; a full repaint", both, seconds / repaint_s, most, at_most=True)
-
     open_in(window, demo="regional")
     first = session.state.window
     mapped = PaintWatch(window.docks.panels["slowness"].figure, lambda: not results.map.stale)
@@ -111,41 +107,40 @@ def latency():
         mapped,
         40,
     )
-    yield row("Window moved, to map painted", seconds, 3)
+    yield from repaint_rows(window, "Window moved, to map painted", seconds, 3)
     open_in(window, demo="review")
     # Qt paints all that is due in one pass, so the traces stand for every panel.
     done = PaintWatch(window.traces.view, lambda: not any(product.stale for product in results.all()))
     seconds = after_s(
         lambda step: window.action_set["review.previous" if step // 10 % 2 else "review.next"].trigger(), done, 30
     )
-    yield row("Next detection, to all painted", seconds, 6)
+    yield from repaint_rows(window, "Next detection, to all painted", seconds, 6)
     window.close()
 
 
 def band_change():
     window = new_window()
-    session, results = window.session, window.session.results
+    session = window.session
     samples = np.random.default_rng(0).standard_normal((25, 86_400 * 40), dtype=np.float32)
     show_recording(window, recording_of(spiral(25), samples), window=Window(T0 + 40_000, 3), band=Band(2, 8))
-    drawn = PaintWatch(window.traces.view, lambda: not results.filtered.stale)
+    drawn = PaintWatch(window.traces.view, lambda: not window.traces.view.source().stale)
     for name, length_s, count in (
         ("a minute", 60, 9),
         ("ten minutes", 600, 5),
         ("an hour", 3600, 3),
-        ("all", 86_400, 1),
+        ("all", 86_400, 3),
     ):
         navigation.set_view(session, Window(T0 + 39_990, length_s))
         settle(window)
-        repaint_s, times_s = median_s(lambda _: window.repaint(), 15), []
+        times_s = []
         for _ in range(count):
             drawn.seen, start_s = False, time.perf_counter()
             session.update(band=Band(1, 3) if session.state.band == Band(2, 8) else Band(2, 8))
             run_until(lambda: drawn.seen)
             times_s.append(time.perf_counter() - start_s)
             settle(window)
-        seconds = float(np.median(times_s))
-        work = f"Another band on a day of 25 channels, to {name} of it painted; a full repaint"
-        yield Row(work, f"{duration(seconds)}, {duration(repaint_s)}", seconds / repaint_s, 5, at_most=True)
+        work = f"Another band on a day of 25 channels, to {name} of it painted"
+        yield from repaint_rows(window, work, float(np.median(times_s)), 5)
     window.close()
 
 
