@@ -46,7 +46,7 @@ class Rebuilding(QObject):
             self._timer.stop()
             self._window.removeEventFilter(self)  # type: ignore[arg-type]
             # Qt does not ask a second time for a painting that it has asked for.
-            QCoreApplication.postEvent(self._window, QEvent(QEvent.Type.UpdateRequest))  # type: ignore[arg-type]
+            QCoreApplication.postEvent(self._window, QEvent(QEvent.Type.UpdateRequest))
             self._jobs.release()
             return
         self._is_stepping = True

@@ -219,7 +219,7 @@ class MainWindow(QMainWindow):
         self.docks.rebuilding.add(self._replacing_start_page())
 
     def _replacing_start_page(self) -> Steps:
-        if self.start_page.isAncestorOf(focus := self.focusWidget()) and focus:
+        if focus := self.focusWidget():
             # Qt would search all widgets for another to give the keyboard to.
             focus.clearFocus()
         self._pages.setCurrentWidget(self.docks.centre)

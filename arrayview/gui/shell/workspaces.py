@@ -94,7 +94,7 @@ class Workspaces(Docks):
         self._is_laid_out = True
 
     def _enter_soon(self, name: str, **changes: Any) -> None:
-        """Change the workspace over the next turns of the event loop. That is for changes which come with other work."""
+        """Change the workspace over the next turns of the event loop, as suits a change that comes with other work."""
 
         def steps() -> Steps:
             with self._arranging():

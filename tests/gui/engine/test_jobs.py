@@ -1,7 +1,11 @@
 """Which requests are run again, and which jobs replace each other."""
 
 import threading
+from functools import partial
 
+from PyQt6.QtWidgets import QApplication
+
+from arrayview.gui.engine import jobs
 from arrayview.gui.engine.purpose import Purpose
 from arrayview.gui.features.slowness.products import SlownessProducts
 
@@ -31,3 +35,13 @@ def test_a_change_runs_only_the_requests_that_it_alters(user):
     user.session.configure({"sliding.least_power": 0.5})
     user.wait()
     assert [product for product, value in before.items() if product.value is not value] == [own.rose]
+
+
+def test_what_workers_post_keeps_its_order_and_leaves_turns_for_the_window(user, monkeypatch):
+    monkeypatch.setattr(jobs, "_TURN_S", 1e-9)
+    done = []
+    for number in range(20):
+        user.session.jobs.post(partial(done.append, number))
+    QApplication.processEvents()
+    assert len(done) < 20
+    user.qtbot.waitUntil(lambda: done == list(range(20)))
