@@ -26,10 +26,12 @@ def _announced() -> Iterator[Callable[[], object]]:
 def rehearsals() -> dict[str, Callable[[], object]]:
     """Small runs that between them call every compiled loop. Those that people need soonest come first."""
     from arrayview.api import public as api
+    from arrayview.core.signal.long_traces import bandpass_long, pyramid_of_long
 
     recording = api.demo("regional")
     minute = recording.cut(api.Window(recording.start_s, 60))
     return {
+        "long traces": lambda: pyramid_of_long(bandpass_long(minute, api.Band(2, 8)).samples),
         "the vespagram": lambda: api.vespagram(minute, backazimuth_deg=0, beams=11),
         "the detector": lambda: api.detect(recording),
         "sliding f-k": lambda: api.sliding_fk(minute),

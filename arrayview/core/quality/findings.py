@@ -1,7 +1,7 @@
 """Faults of a channel that only show beside the other channels, in a window and a band."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -87,13 +87,15 @@ def check_channels(
     return sorted(findings.values(), key=lambda finding: finding.channel_id)
 
 
-def window_for_checks(recording: Recording, span: Window, band: Band) -> Window:
+def window_for_checks(
+    recording: Recording, span: Window, band: Band, run_filter: Callable[[Recording, Band], Recording] = bandpass
+) -> Window:
     """Choose the window of a long span in which faults show best: the one with the strongest signal."""
     part = recording.live().cut(span)
     length_s = 2 * defaults.default_length_s(band, part.is_pressure)
     # A sample of the channels finds the signal as well as all of them.
     some = part.take(range(0, len(part.channels), max(1, len(part.channels) // 5)))
-    return defaults.strongest_window(bandpass(some, band), length_s)
+    return defaults.strongest_window(run_filter(some, band), length_s)
 
 
 def with_flags(recording: Recording, findings: Iterable[Finding]) -> Recording:

@@ -1,6 +1,7 @@
 """Minima and maxima at ever coarser steps, so that drawing costs the same at any zoom."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 from typing import Self
@@ -11,6 +12,8 @@ from arrayview.core.types import Array, Progress, no_progress
 
 _FACTOR = 4
 _BLOCK_VALUES = 65_536
+#: Writes the minima of each whole group of one table's columns, and the maxima of another's, into the next level.
+Filling = Callable[[Array, Array, Array], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,12 +23,19 @@ class Pyramid:
     levels: tuple[tuple[Array, Array], ...]
 
     @classmethod
-    def of(cls, samples: Array, progress: Progress = no_progress) -> Self:
+    def of(cls, samples: Array, progress: Progress = no_progress, fill: Filling | None = None) -> Self:
         """Build the levels for samples that are channels by time, until a level is at most 512 values long."""
-        levels = [(samples, samples)]
+        return cls.of_extremes(samples, samples, progress, fill)
+
+    @classmethod
+    def of_extremes(
+        cls, low: Array, high: Array, progress: Progress = no_progress, fill: Filling | None = None
+    ) -> Self:
+        """As `of`, but from minima and maxima. Such a pyramid has no `samples` that could be drawn as a curve."""
+        levels = [(low, high)]
         while levels[-1][0].shape[1] > 512:
             progress(1 - 1 / len(levels))
-            levels.append(_coarser(*levels[-1]))
+            levels.append(_coarser(*levels[-1], fill or _fill))
         return cls(tuple(levels))
 
     @property
@@ -59,10 +69,18 @@ class Pyramid:
         return out
 
 
-def _coarser(low: Array, high: Array) -> tuple[Array, Array]:
-    """The next level. It is made in blocks that stay in the processor's cache."""
-    (count, length), whole = low.shape, low.shape[1] // _FACTOR
-    level = np.empty((2, count, math.ceil(length / _FACTOR)), dtype=low.dtype)
+def _coarser(low: Array, high: Array, fill: Filling) -> tuple[Array, Array]:
+    """The next level."""
+    level = np.empty((2, len(low), math.ceil(low.shape[1] / _FACTOR)), dtype=low.dtype)
+    fill(low, high, level)
+    if rest := low.shape[1] % _FACTOR:
+        level[:, :, -1] = np.fmin.reduce(low[:, -rest:], axis=1), np.fmax.reduce(high[:, -rest:], axis=1)
+    return level[0], level[1]
+
+
+def _fill(low: Array, high: Array, level: Array) -> None:
+    """Work in blocks that stay in the processor's cache."""
+    count, whole = len(low), low.shape[1] // _FACTOR
     columns = min(whole, _BLOCK_VALUES // _FACTOR)
     height = _BLOCK_VALUES // (_FACTOR * columns)
     for top, first in product(range(0, count, height), range(0, whole, columns)):
@@ -73,6 +91,3 @@ def _coarser(low: Array, high: Array) -> tuple[Array, Array]:
                 part = values[rows, _FACTOR * first : _FACTOR * end].reshape(-1, end - first, _FACTOR)
                 phases = np.ascontiguousarray(part.transpose(2, 0, 1))
             extreme.reduce(phases, axis=0, out=out[rows, first:end])
-    if rest := length - _FACTOR * whole:
-        level[:, :, -1] = np.fmin.reduce(low[:, -rest:], axis=1), np.fmax.reduce(high[:, -rest:], axis=1)
-    return level[0], level[1]

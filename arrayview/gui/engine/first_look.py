@@ -10,7 +10,7 @@ from arrayview.core.earth.events import Event, bearing
 from arrayview.core.earth.phases import Phase
 from arrayview.core.errors import InputError
 from arrayview.core.recording import Recording
-from arrayview.core.signal.filters import bandpass
+from arrayview.core.signal.long_traces import filter_for
 from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.spans import Band, Window
 from arrayview.gui.engine.preferences import read_preferences
@@ -84,7 +84,7 @@ def look_at_signal(
     if window is None:
         few = recording.live()
         few = few.take(range(0, len(few.channels), 1 + few.samples.size // _MOST_FIRST_SAMPLES))
-        window = defaults.strongest_window(bandpass(few, band), usual_s)
+        window = defaults.strongest_window(filter_for(recording)(few, band), usual_s)
     return look | {"window": window, "view": view_around(window, recording)}
 
 

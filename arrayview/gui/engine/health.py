@@ -7,6 +7,7 @@ from arrayview.core import defaults
 from arrayview.core.errors import InputError
 from arrayview.core.quality.findings import Finding, check_channels, window_for_checks
 from arrayview.core.recording import Recording
+from arrayview.core.signal.long_traces import filter_for
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Progress
 
@@ -66,5 +67,6 @@ class FaultsRequest:
         }
         few = recording.take(rows[:: max(len(rows) // 5, recording.samples.size // 10_000_000) + 1])
         max_s_per_km = defaults.default_grid(recording, band).max_s_per_km
-        found = WindowFaultsRequest(data, window_for_checks(few, few.span, band), band, max_s_per_km).run(progress)
+        window = window_for_checks(few, few.span, band, filter_for(recording))
+        found = WindowFaultsRequest(data, window, band, max_s_per_km).run(progress)
         return flagged | {name: finding for name, finding in found.items() if finding.kind != "dead"}

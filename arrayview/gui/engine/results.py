@@ -28,6 +28,7 @@ from arrayview.gui.engine.arrivals.queue import Queue, QueueView
 from arrayview.gui.engine.health import FaultsRequest, WindowFaultsRequest
 from arrayview.gui.engine.locating import LocationRequest, location_request, network_corrections
 from arrayview.gui.engine.offers import Need
+from arrayview.gui.engine.outline import Outline, OutlineRequest, outline_request
 from arrayview.gui.engine.products import Known, NotReady, Product, ProductGroup, value_for
 from arrayview.gui.engine.shared_requests import (
     ArrayRequest,
@@ -73,6 +74,7 @@ class Results(ProductGroup):
     """The products that several features use, and a group of products for each feature."""
 
     def __init__(self, groups: Iterable[Callable[[], type[FeatureProducts]]] = ()) -> None:
+        self.outline: Product[Outline] = Product("Filtering", self._outline)
         self.filtered: Product[Traces] = Product("Filtering", self._filtered)
         self.unfiltered: Product[Traces] = Product("Preparing traces", self._unfiltered)
         self.far_window: Product[Traces] = Product("Filtering the window", self._far_window)
@@ -263,11 +265,21 @@ class Results(ProductGroup):
             return just_enough(state.recording, state.span, window, s_per_km)
         return worth_filtering(state.recording, state.view, window, s_per_km)
 
-    def _filtered(self, state: State) -> TracesRequest:
+    def _traces(self, state: State) -> TracesRequest:
         return TracesRequest(state.recording, state.flipped, state.band, self._traces_span(state))
 
+    def _outline(self, state: State) -> OutlineRequest | None:
+        traces = self._traces(state)
+        is_filtered = traces == self.filtered.request and not self.filtered.stale
+        return outline_request(traces, state.view) if state.filter_on and not is_filtered else None
+
+    def _filtered(self, state: State) -> TracesRequest:
+        if (request := self._traces(state)) != self.filtered.request and self.outline.stale:
+            raise NotReady  # The picture comes first.
+        return request
+
     def _unfiltered(self, state: State) -> TracesRequest | None:
-        return None if state.filter_on else replace(self._filtered(state), band=None)
+        return None if state.filter_on else replace(self._traces(state), band=None)
 
     def _far_window(self, state: State) -> TracesRequest | None:
         if not self._is_window_far(state):

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from PyQt6.QtCore import QObject
 
 from arrayview.core.errors import InputError
+from arrayview.core.spans import Band
 from arrayview.core.types import Progress
 from arrayview.gui.engine import results as all_results
 from arrayview.gui.engine import updater
@@ -77,6 +78,7 @@ class SessionBase(QObject):
         self.withheld: tuple[str, ...] = ()
         #: True while `changed` tells of nothing but a move of the view, which menus and controls need not follow.
         self.has_only_panned = False
+        self._traces_band: Band | None = None
         self.jobs = Jobs(self)
         self._waiting = WaitingActions(self.jobs, self.attempt)
         self.long_edits = LongEdits(self, self.jobs)
@@ -137,8 +139,19 @@ class SessionBase(QObject):
             self.has_only_panned = False
         self._waiting.run_ready()
         self._updater.ahead.follow(self.state)
-        for product in (self.results.map, self.results.queue, self.results.location):
-            self.jobs.hurry(product)
+        self._hurry()
+
+    def _hurry(self) -> None:
+        """Wait a moment for the results that should be painted together with their cause."""
+        results, was_in = self.results, self._traces_band
+        self._traces_band = results.filtered.value.band if results.filtered.value else None
+        # Traces in another band come first, and do not wait for their map.
+        if was_in is None or was_in == self._traces_band == self.state.band:
+            self.jobs.hurry(results.map)
+        elif self._traces_band != self.state.band and results.outline.request is None:
+            self.jobs.hurry(results.filtered)
+        self.jobs.hurry(results.queue)
+        self.jobs.hurry(results.location)
 
     # Work and failures
 

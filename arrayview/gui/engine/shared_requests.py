@@ -18,6 +18,7 @@ from arrayview.core.estimation.planefit import FitOptions
 from arrayview.core.geometry import Place
 from arrayview.core.recording import Recording
 from arrayview.core.signal.filters import bandpass
+from arrayview.core.signal.long_traces import filter_for, is_long, pyramid_of_long
 from arrayview.core.signal.pyramid import Pyramid
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Band, Window
@@ -37,6 +38,16 @@ class Traces:
     band: Band | None
     pyramid: Pyramid
 
+    @property
+    def start_s(self) -> float:
+        """The time of the pyramid's first value."""
+        return self.recording.start_s
+
+    @property
+    def rate_hz(self) -> float:
+        """The values a second in the pyramid's finest level."""
+        return self.recording.sampling_rate_hz
+
 
 @dataclass(frozen=True)
 class TracesRequest:
@@ -47,11 +58,15 @@ class TracesRequest:
     band: Band | None
     span: Window
 
+    def near(self) -> Recording:
+        """What is filtered: a little more than the span, so that the filter has settled at its ends."""
+        return self.recording.cut(self.span.padded(self.band.settling_s if self.band else 0.0))
+
     def run(self, progress: Progress) -> Traces:
-        """Filter a little more than the span, so that the filter has settled at its ends."""
-        near = self.recording.cut(self.span.padded(self.band.settling_s if self.band else 0.0))
-        filtered = bandpass(near.flipped(self.flipped), self.band, progress).cut(self.span)
-        return Traces(filtered, self.band, Pyramid.of(filtered.samples))
+        """Flip, filter and summarise the channels."""
+        filtered = filter_for(self.recording)(self.near().flipped(self.flipped), self.band, progress).cut(self.span)
+        summarise = pyramid_of_long if is_long(self.recording) else Pyramid.of
+        return Traces(filtered, self.band, summarise(filtered.samples))
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ from arrayview.gui.widgets.magnification import magnification
 from arrayview.gui.widgets.painting import indexed_image, pen, polyline
 from arrayview.gui.widgets.raster import Placing, Raster
 
+#: With so many samples in a column of pixels, traces are always drawn from their minima and maxima.
+DENSE_PER_PX = 6
 _MOST_CURVE_POINTS = 90_000
 #: In projector mode, a dense trace keeps at least so many of the image's pixels on either side of its centre.
 _LEAST_HALF_PX = 7
@@ -126,7 +128,7 @@ def _peaks(shapes: Array) -> Array:
 def are_sparse(area: QRectF, view: Window, lanes: Sequence[Lane], pixel_ratio: float) -> bool:
     """Whether they are drawn as curves."""
     in_view = view.length_s * lanes[0].rate_hz if lanes else 0
-    return in_view < 6 * area.width() * pixel_ratio and len(lanes) * in_view < _MOST_CURVE_POINTS
+    return in_view < DENSE_PER_PX * area.width() * pixel_ratio and len(lanes) * in_view < _MOST_CURVE_POINTS
 
 
 def paint_lanes(

@@ -61,7 +61,7 @@ class TracePanel(Panel):
 
     def refresh(self) -> None:
         state, results = self.session.state, self.session.results
-        shown, ids = results.shown(state), state.recording.ids
+        shown, ids = self.view.source(), state.recording.ids
         self.view.dimmer.follow(shown.stale, shown.value)
         self.view.beam_dimmer.follow(results.beam.stale, results.beam.value)
         if self.differs("rows", state.opened, state.part(TraceState), state.off, state.selected_id):

@@ -9,7 +9,7 @@ from arrayview.core.earth.phases import Phase, Prediction
 from arrayview.core.earth.site_times import site_times_s
 from arrayview.core.geometry import Geometry
 from arrayview.core.recording import Recording
-from arrayview.core.signal.filters import bandpass
+from arrayview.core.signal.long_traces import filter_for
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Array, Progress
 from arrayview.io.waveforms.dataset import Dataset
@@ -33,10 +33,10 @@ class OverviewRequest:
         starts = np.linspace(0, count, min(_OVERVIEW_COLUMNS, count), endpoint=False).astype(int)
         live = [row for row, channel in enumerate(recording.channels) if "dead" not in channel.flags] or [0]
         rows = live[:: math.ceil(len(live) / _OVERVIEW_CHANNELS)]
-        sizes = []
+        run_filter, sizes = filter_for(recording), []
         for done, row in enumerate(rows):
             progress(done / len(rows))
-            sizes.append(np.fmax.reduceat(np.abs(bandpass(recording.take([row]), band).samples[0]), starts))
+            sizes.append(np.fmax.reduceat(np.abs(run_filter(recording.take([row]), band).samples[0]), starts))
         return np.median(np.nan_to_num(sizes), axis=0)
 
 

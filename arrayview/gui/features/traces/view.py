@@ -7,6 +7,8 @@ from PyQt6.QtGui import QColor, QPainter, QResizeEvent
 from PyQt6.QtWidgets import QScrollBar
 
 from arrayview.gui.engine import navigation
+from arrayview.gui.engine.outline import Outline
+from arrayview.gui.engine.products import Product
 from arrayview.gui.engine.session import Session
 from arrayview.gui.engine.shared_requests import Traces
 from arrayview.gui.engine.state import SECTION
@@ -20,7 +22,7 @@ from arrayview.gui.widgets import painting
 from arrayview.gui.widgets.plot import Backdrop, Dimmer
 from arrayview.gui.widgets.theme import translucent
 from arrayview.gui.widgets.time_plot import TimePlot
-from arrayview.gui.widgets.waveforms import Columns, Lane, Scaling, are_sparse, paint_lanes
+from arrayview.gui.widgets.waveforms import DENSE_PER_PX, Columns, Lane, Scaling, are_sparse, paint_lanes
 
 #: Until the user chooses a number of rows, none is lower than this.
 _LEAST_ROW_PX = 2.5
@@ -110,9 +112,16 @@ class TraceView(TimePlot):
         if self.session.state.opened:
             self.fit_scroll_bar()
 
+    def source(self) -> Product[Traces] | Product[Outline]:
+        """What the channels are painted from: the traces, or while these are being filtered, their outline."""
+        state, results = self.session.state, self.session.results
+        outline = results.outline.value
+        if outline and outline.rate_hz * state.view.length_s >= DENSE_PER_PX * self.area.width() * self.pixel_ratio:
+            return results.outline
+        return results.shown(state)
+
     def draw(self, painter: QPainter) -> None:
-        state, rows, area = self.session.state, self.rows(), self.area
-        shown = self.session.results.shown(state)
+        state, rows, area, shown = self.session.state, self.rows(), self.area, self.source()
         marks = Marks(self, painter, rows)
         marks.selection()
         self.draw_time_axis(painter, grid=True)
@@ -124,7 +133,7 @@ class TraceView(TimePlot):
             self._peaks = {}
             painting.message(painter, rows.body, shown.problem or "Filtering…", self.theme)
         else:
-            self._draw_channels(painter, rows)
+            self._draw_channels(painter, rows, shown.value)
         peaks = self._peaks | self._draw_beam(painter, rows)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         # In this order they get room for their labels on the beam.
@@ -144,11 +153,9 @@ class TraceView(TimePlot):
         state = self.session.state
         return Scaling(state.gain, state.part(TraceState).scale == "common", demean=not state.filter_on)
 
-    def _draw_channels(self, painter: QPainter, rows: Rows) -> None:
+    def _draw_channels(self, painter: QPainter, rows: Rows, traces: Traces | Outline) -> None:
         state, ratio = self.session.state, self.pixel_ratio
         selected = state.selected_id if state.part(TraceState).overlay else None
-        traces = self.session.results.shown(state).value
-        assert traces
         layout = traces, state.theme, self._placing, selected
         if layout != self._lanes[0]:
             self._lanes = layout, *self._laid_out(traces, rows)
@@ -173,9 +180,9 @@ class TraceView(TimePlot):
         is_overlay = self.session.state.part(TraceState).overlay
         return _OVERLAY_REACH * rows.body.height() if is_overlay else _ROW_REACH * rows.height
 
-    def _laid_out(self, traces: Traces, rows: Rows) -> tuple[list[int], list[Lane]]:
+    def _laid_out(self, traces: Traces | Outline, rows: Rows) -> tuple[list[int], list[Lane]]:
         state, theme = self.session.state, self.theme
-        recording, ids = traces.recording, traces.recording.ids
+        ids, rate_hz = state.recording.ids, traces.rate_hz
         channels = list(rows.shown)
         if state.part(TraceState).overlay:
             channels = sorted(
@@ -191,8 +198,7 @@ class TraceView(TimePlot):
             if state.part(TraceState).overlay:
                 is_selected = ids[channel] == state.selected_id
                 colour = QColor(theme.pick) if is_selected else translucent(theme.trace, 0.45)
-            start_s = recording.start_s - rows.shift_s(channel)
-            rate_hz = recording.sampling_rate_hz
+            start_s = traces.start_s - rows.shift_s(channel)
             lanes.append(
                 Lane(traces.pyramid, channel, start_s, rate_hz, box.center().y(), half_px, 4 * half_px, colour, on)
             )
