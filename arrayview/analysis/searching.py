@@ -182,9 +182,12 @@ class Search:
         found.
         """
         data = self.data
-        stretches = data.stretches(self.selection) if isinstance(data, Dataset) else [_source_of(data).span]
+        held = {} if isinstance(data, Dataset) else _stretches_of(data)
+        stretches = data.stretches(self.selection) if isinstance(data, Dataset) else list(held)
         parts_of = {span: part for span in stretches if (part := span.overlap(self.within or span))}
-        wholes = [Stream.of(data, self.selection, span) if isinstance(data, Dataset) else data for span in parts_of]
+        wholes = [
+            Stream.of(data, self.selection, span) if isinstance(data, Dataset) else held[span] for span in parts_of
+        ]
         groups = [self._segments(whole, part) for whole, part in zip(wholes, parts_of.values(), strict=True)]
         if not groups:
             raise InputError(f"There are no data from {self.within}.")
@@ -200,6 +203,12 @@ class Search:
             array = self.array or array_of(template.ids, template.geometry.sites)
             source = _source_of(whole).using(self.off, self.flipped, self.local_velocity_km_per_s)
             yield Pass(group[0].recipe, array, source, _joined(group, array, results), replace(group[0], data=whole))
+
+
+def _stretches_of(data: Recording | Components) -> dict[Window, Recording | Components]:
+    if isinstance(data, Recording):
+        return {stretch.span: stretch for stretch in data.stretches}
+    return {three[0].span: Components(*three) for three in zip(*(one.stretches for one in data), strict=True)}
 
 
 def _joined(

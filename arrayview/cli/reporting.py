@@ -15,6 +15,8 @@ import numpy as np
 from arrayview.core.slowness import KM_PER_DEG, Estimate, Slowness
 from arrayview.core.types import Array, Progress
 
+_ROWS_AT_ONCE = 10_000
+
 
 @dataclass(frozen=True)
 class Records:
@@ -25,11 +27,14 @@ class Records:
 
     columns: dict[str, Array | list[Any]]
 
-    def as_json(self) -> str:
-        """The list as JSON text, with null for what is undefined."""
+    def json_parts(self) -> Iterator[str]:
+        """The list as JSON text, with null for what is undefined. It comes in parts, so it is never held whole."""
         line = "{" + ", ".join(f"{json.dumps(key)}: %s" for key in self.columns) + "}"
-        rows = zip(*map(_json_values, self.columns.values()), strict=True)
-        return "[\n " + ",\n ".join([line % row for row in rows]) + "\n]"
+        yield "["
+        for at in range(0, len(next(iter(self.columns.values()))), _ROWS_AT_ONCE):
+            rows = zip(*(_json_values(each[at : at + _ROWS_AT_ONCE]) for each in self.columns.values()), strict=True)
+            yield (",\n " if at else "\n ") + ",\n ".join([line % row for row in rows])
+        yield "\n]"
 
 
 def _json_values(column: Array | list[Any]) -> list[str]:
@@ -89,18 +94,26 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _json_text(value: Any) -> str:
-    return value.as_json() if isinstance(value, Records) else json.dumps(_plain(value), indent=1, allow_nan=False)
+def _print_json(result: dict[str, Any]) -> None:
+    # All but the long lists is made first, so that a fault leaves no half-printed object.
+    texts = {
+        key: value.json_parts()
+        if isinstance(value, Records)
+        else [json.dumps(_plain(value), indent=1, allow_nan=False)]
+        for key, value in result.items()
+    }
+    for number, (key, parts) in enumerate(texts.items()):
+        print(f"{',' if number else '{'}\n {json.dumps(key)}: ", end="")
+        for part in parts:
+            print(part.replace("\n", "\n "), end="")
+    print("\n}")
 
 
 def report(arguments: argparse.Namespace, result: dict[str, Any], warnings: Iterable[str], *tables: str) -> None:
     """Print the result as JSON if that is asked for, or else the tables, with the warnings on standard error."""
     distinct = list(dict.fromkeys(warnings))
     if arguments.json:
-        members = (
-            f"{json.dumps(key)}: {_json_text(value)}" for key, value in (result | {"warnings": distinct}).items()
-        )
-        print("{\n " + ",\n".join(members).replace("\n", "\n ") + "\n}")
+        _print_json(result | {"warnings": distinct})
         return
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     print("\n\n".join(filter(None, tables)).encode(encoding, "replace").decode(encoding), flush=True)

@@ -28,6 +28,7 @@ BENCHMARKS = {
     "vespagram_memory": "stacks_memory",
     **dict.fromkeys(("accepting_one", "accepting_all", "relocating"), "large_projects"),
     **dict.fromkeys(("exporting", "event_sheet"), "exports"),
+    "limits": "limits",
     "sparse_archive": "sparse",
     **dict.fromkeys(("live_day", "live_delay"), "live"),
 }

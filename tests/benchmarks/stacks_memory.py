@@ -1,9 +1,8 @@
-"""The peak memory of vespagrams and beaman, each in a process of its own."""
+"""The peak memory of vespagrams, each in a process of its own."""
 
 import psutil
 
 import arrayview
-from arrayview.core.beams.vespagram import MAX_VALUES
 from tests.benchmarks.measuring import Row, array_recording
 from tests.benchmarks.memory import apart, peak_bytes
 from tests.support import T0
@@ -25,7 +24,6 @@ def vespagram_memory():
     cases = (
         ("Memory for a linear vespagram of two hours", 7200, 401, "linear"),
         ("Memory for a phase-weighted one", 7200, 401, "pws"),
-        ("Memory for one just under the limit of its size", MAX_VALUES // 4001 // 40, 4001, "linear"),
     )
     for title, *case in cases:
         used, size, is_right = apart(formed, *case)

@@ -86,6 +86,7 @@ def test_the_functions_work_through_months(months):
     assert arrayview.fk(recording, start=T0 + 28).peak.slowness.backazimuth_deg == pytest.approx(60, abs=1)
     movie = arrayview.fk_movie(recording, most_frames=40, band_hz=(1, 6), length_s=6, grid_points=21)
     assert 20 <= len(movie) <= 40 and movie.power.any(axis=(1, 2)).all()
+    assert len(arrayview.detect(recording).arrivals) == 3
     assert len(pickle.loads(pickle.dumps(recording.select("*1*"))).to_obspy()) == 3
     with pytest.raises(InputError, match="held at once"):
         np.asarray(recording.samples)

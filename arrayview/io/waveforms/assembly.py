@@ -1,6 +1,8 @@
 """Join pieces of waveform into a recording, by a plan of its rows."""
 
+import ctypes
 import math
+import sys
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -32,8 +34,10 @@ from arrayview.io.waveforms.selection import Selection
 _NEIGHBOURS = 20
 #: Counts that were filtered or resampled have fractions, but a live channel's exceed this somewhere.
 _LEAST_COUNT = 0.1
+#: Rows this long are worth handing their pieces' memory back to the system. The detector's chunks are shorter.
+_LONG_ROW_SAMPLES = 2_000_000
 
-_Pieces = Mapping[str, Sequence[Piece]]
+_Pieces = dict[str, list[Piece]]
 #: The time from which a term was used in a row, and the term.
 _Used = tuple[float, Term]
 
@@ -54,8 +58,11 @@ def assemble(
 ) -> Recording:
     """Every row of the plan, whether it has pieces or not, with the selection's flips, shifts and response.
 
-    Where most of the grid lies in long pauses, those are not held.
+    Where most of the grid lies in long pauses, those are not held. `pieces` is emptied as the rows are filled, so that
+    the samples are never held twice.
     """
+    small = [] if plan.unit == "counts" else [row.id for row in plan.rows if _holds_no_counts(row, pieces)]
+    last_rows = {name: index for index, row in enumerate(plan.rows) for name in row.inputs}
     held = _held_parts(pieces, len(plan.rows), grid, reach_s(selection, plan.entries, grid.sampling_rate_hz))
     check_size(len(plan.rows), sum(part.count for part, _ in held))
     correction = None
@@ -68,6 +75,11 @@ def assemble(
         for index, row in enumerate(plan.rows):
             progress((number + index / len(plan.rows)) / len(held))
             used[index] += _fill(samples[index], row, inputs, selection, correction)
+            for name in row.inputs:
+                if last_rows[name] == index:
+                    own.pop(name, None)
+            if part.count > _LONG_ROW_SAMPLES:
+                _return_freed_memory()
         blocks.append((round((part.start_s - grid.start_s) * grid.sampling_rate_hz), samples))
         for name, found in inputs.flags.items():
             faults[name].append(found)
@@ -83,7 +95,7 @@ def assemble(
     ):
         if flagged := [name for name, own in flags.items() if flag in own]:
             warnings.append(f"{sentence}: {listing(flagged, 12 if flag in ('gaps', 'resampled') else 100)}.")
-    if plan.unit != "counts" and (small := [row.id for row in plan.rows if _holds_no_counts(row, pieces)]):
+    if small:
         warnings.append(
             "The samples are too small to be counts. If their gain was removed before, it has been removed twice, and "
             f"amplitudes are wrong: give a station file with positions only. This concerns {listing(small)}."
@@ -114,10 +126,16 @@ def _held_parts(pieces: _Pieces, rows: int, grid: TimeGrid, margin_s: float) -> 
     if not parts or not is_mostly_paused(rows * sum(part.count for part in parts), rows * grid.count):
         return [(grid, pieces)]
     held, ends_s = [defaultdict[str, list[Piece]](list) for _ in spans], [span.end_s for span in spans[:-1]]
-    for name, own in pieces.items():
-        for piece in own:
+    for name in list(pieces):
+        for piece in pieces.pop(name):
             held[bisect_left(ends_s, piece.start_s)][name].append(piece)
     return list(zip(parts, held, strict=True))
+
+
+def _return_freed_memory() -> None:
+    """The C library of Linux keeps freed pieces of up to 32 MB for itself, which would double the peak."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _flags_of_all_parts(flags_of_each: Sequence[list[str]]) -> list[str]:

@@ -73,7 +73,10 @@ def read_trace(file: File, *, headonly: bool) -> Any:
     with file.local().open("rb") as stream:
         head = stream.read(_HEADER_BYTES)
         stream.seek(0)
-        trace = SACTrace.read(stream, headonly=headonly, checksize=False).to_obspy_trace()
+        trace = SACTrace.read(stream, headonly=True, checksize=False).to_obspy_trace()
+        if not headonly:
+            # ObsPy would hold the samples three times over.
+            trace.data = np.fromfile(stream, f"{_byte_order(head)}f4", trace.stats.npts)
     # ObsPy puts a question mark for every byte that is not ASCII, which would make ÅS1 and ØS1 one station.
     for name, at in _CODES_AT.items():
         if not (code := head[at : at + 8].split(b"\0")[0]).isascii():
