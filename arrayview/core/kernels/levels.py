@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arrayview.core.kernels.arrays import aligned_zeros, require, require_array
+from arrayview.core.kernels.arrays import aligned_empty, require, require_array
 from arrayview.core.kernels.compiling import compiled
 from arrayview.core.kernels.steps import Steps
 from arrayview.core.kernels.vectors import (
@@ -73,11 +73,11 @@ class BeamTable:
         at_once = max(max(_TILE, 4 * spread) // steps.widest, 1)
         # A tile of each row at each fraction of a sample, of which a beam is a sum of slices.
         width = (at_once * steps.widest + spread) // SQUARE * SQUARE + 2 * SQUARE + REGISTER
-        fine = aligned_zeros((self._row_count * factor, width), np.float32)
+        fine = aligned_empty((self._row_count * factor, width), np.float32)
         slices, gaps = self._lines * width + self._whole - low, self._sites * rows.shape[1] + self._whole
         # Each beam's sizes in a tile, or at once their sums over the steps if those fit the vectors.
-        sizes = aligned_zeros((len(slices), width // NARROW if steps.fit_vectors else width), np.float32)
-        sums = aligned_zeros((at_once * NARROW + SQUARE,), np.float32)
+        sizes = aligned_empty((len(slices), width // NARROW if steps.fit_vectors else width), np.float32)
+        sums = aligned_empty((at_once * NARROW + SQUARE,), np.float32)
         _sum_beams(
             rows, present, self._kernels, self._jobs, low, spread, self._beams, slices, gaps, steps.edges, steps.shares,
             steps.fit_vectors, at_once, bool(squared), fine, sizes, sums, out,
@@ -113,9 +113,10 @@ def _interpolate(rows: Array, kernels: Array, jobs: Array, start: int, count: in
             for tap in range(taps):
                 samples = load(rows, source + at + 1 - taps // 2 + tap, _RUN)
                 one = one + fill(item(kernels, part * taps + tap), _RUN) * samples
-                other = other + fill(item(kernels, second * taps + tap), _RUN) * samples
-            store(fine, line + part * width + at, one)
+                if second != part:
+                    other = other + fill(item(kernels, second * taps + tap), _RUN) * samples
             store(fine, line + second * width + at, other)
+            store(fine, line + part * width + at, one)
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""Short steps of time, and the size of traces in each of them.
+"""Short steps of time, in which the detector's loops measure traces.
 
 The detector's loops allocate nothing and take no slices. Their wrappers do that, since each array function would take
 Numba a good part of a second to compile.
@@ -7,20 +7,7 @@ Numba a good part of a second to compile.
 import numpy as np
 
 from arrayview.core.kernels.arrays import require, require_array
-from arrayview.core.kernels.compiling import compiled
-from arrayview.core.kernels.vectors import (
-    NARROW,
-    SQUARE,
-    fill,
-    item,
-    larger,
-    leading,
-    load,
-    magnitude,
-    maxima,
-    store,
-    totals,
-)
+from arrayview.core.kernels.vectors import NARROW, SQUARE
 from arrayview.core.types import Array
 
 
@@ -48,40 +35,3 @@ class Steps:
         """Refuse rows that lack so many samples before and after the steps, and room to finish the last vector."""
         has_room = before <= self.edges[0] and self.edges[-1] + after + SQUARE <= rows.shape[1]
         require(has_room, "`rows` lacks padding beyond `edges`.")
-
-
-def step_sizes(rows: Array, steps: Steps) -> Array:
-    """The mean and the largest absolute value of each row in each step, as an array of 2 by rows by steps.
-
-    The rows must go on for `SQUARE` samples after the last edge.
-    """
-    require_array("rows", rows, np.float32, None, None)
-    steps.require_inside(rows)
-    # A row's last vector spills into the next row, which is written after it, or into the spare values at the end.
-    count = len(rows) * len(steps)
-    sizes = np.empty((2, count + NARROW), dtype=np.float32)
-    _measure_steps(rows, steps.edges, steps.shares, steps.fit_vectors, np.zeros(2 * SQUARE, np.float32), sizes)
-    return sizes[:, :count].reshape(2, len(rows), len(steps))
-
-
-@compiled
-def _measure_steps(rows: Array, edges: Array, shares: Array, fits: bool, parts: Array, sizes: Array) -> None:
-    steps = len(edges) - 1
-    for row in range(len(rows)):
-        start = row * rows.shape[1]
-        for first in range(0, steps, NARROW):
-            if fits:
-                summed = topped = magnitude(load(rows, start + item(edges, first), SQUARE))
-            else:
-                # Each step is first reduced to one vector.
-                for step in range(first, min(first + NARROW, steps)):
-                    one = top = fill(0, NARROW)
-                    at, stop = item(edges, step), item(edges, step + 1)
-                    while at < stop:
-                        part = leading(magnitude(load(rows, start + at, NARROW)), stop - at)
-                        one, top, at = one + part, larger(top, part), at + NARROW
-                    store(parts, (step - first) * NARROW, one)
-                    store(parts, (step - first) * NARROW + SQUARE, top)
-                summed, topped = load(parts, 0, SQUARE), load(parts, SQUARE, SQUARE)
-            store(sizes, row * steps + first, totals(summed) * load(shares, first, NARROW))
-            store(sizes, sizes.shape[1] + row * steps + first, maxima(topped))

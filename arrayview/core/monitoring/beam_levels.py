@@ -13,6 +13,7 @@ from arrayview.core.monitoring.recipe import DetectionBeam
 from arrayview.core.recording import Recording, matches
 from arrayview.core.signal.filters import runs
 from arrayview.core.signal.shifting import HALF_WIDTH, padded_slice, short_kernels
+from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Array, Progress
 
@@ -79,8 +80,8 @@ class BeamLevels:
 
     def _means(self, recording: Recording, first_step: int, steps: int, progress: Progress, *, squared: bool) -> Array:
         # These import Numba, which would slow the start.
-        from arrayview.core.kernels.limiting import limit_loud_channels
-        from arrayview.core.kernels.steps import SQUARE, Steps, step_sizes
+        from arrayview.core.kernels.limiting import Limiter
+        from arrayview.core.kernels.steps import SQUARE, Steps
         from arrayview.core.monitoring.filter_bank import FilterBank
 
         spare = math.ceil(self._reach_s / self.step_s)
@@ -91,37 +92,64 @@ class BeamLevels:
         near = padded_slice(_without_flat_runs(recording).samples, edges[0] - self._lead, count)
         causal, edges = FilterBank(near, self._rate_hz, self._lead), edges - edges[0] + self._lead
         whole, wanted = Steps(edges), Steps(edges[spare:-spare])
-        present = causal.present[: 0 if causal.present[:, self._lead : -SQUARE].all() else None]
-        present = present.astype(np.float32, order="C")
-        lacking = step_sizes(1 - present, whole)[1] > 0 if len(present) else None
+        present, lacking = np.empty((0, count), dtype=np.float32), np.empty((0, len(whole)), dtype=bool)
+        if causal.present is not None and not causal.present[:, self._lead : -SQUARE].all():
+            present = causal.present.astype(np.float32)
+            lacking = np.logical_or.reduceat(~causal.present, edges, axis=1)[:, :-1].copy()
         # Any channel may be the first that a wave reaches, so the others get the time to follow.
         ahead = math.ceil((2 * self.moveout_s + self._sta_s / 2) / self.step_s)
+        # The usual level is a maximum over several steps, which in noise is about twice their mean.
+        limiter = Limiter(len(near), whole, lacking, ahead, _LOUDEST / 2)
         levels = np.empty((1 + squared, len(self.beams), steps), dtype=np.float32)
         for number, band in enumerate(self._by_band):
             progress(number / len(self._by_band))
             filtered = causal(band)
             if len(filtered) >= 3:
-                means, peaks = step_sizes(filtered, whole)
-                if lacking is not None:
-                    means[lacking] = np.nan
-                # The usual level is a maximum over several steps, which in noise is about twice their mean.
-                limit_loud_channels(filtered, whole, means, peaks, ahead, _LOUDEST / 2)
+                limiter.limit(filtered)
             for into, as_channels in zip(levels, (False, True), strict=False):
                 self._table(band, as_channels).write_means(filtered, present, wanted, into, squared=squared)
         return levels
 
     def _table(self, band: Band, as_channels: bool) -> "BeamTable":
         """The beams of one band. With `as_channels` all are incoherent, which gives the level of their channels."""
-        from arrayview.core.kernels.levels import BeamTable
-
         if (band, as_channels) not in self._tables:
             members = np.array(self._by_band[band])
-            factor = math.ceil(12 * min(band.high_hz, self._rate_hz / 2) / self._rate_hz)
-            kernels, sites = short_kernels(factor, band.high_hz, self._rate_hz), self._sites[members]
-            delays = np.rint(np.take_along_axis(self._delays_s[members], sites, axis=1) * self._rate_hz * factor)
             coherent = np.array([self.beams[index].coherent and not as_channels for index in members])
-            self._tables[band, as_channels] = BeamTable(kernels, sites, delays.astype(int), coherent, members)
+            beams = self._sites[members], self._delays_s[members], coherent, members
+            self._tables[band, as_channels] = _beam_table(band, self._rate_hz, *beams)
         return self._tables[band, as_channels]
+
+
+def _beam_table(
+    band: Band, rate_hz: float, sites: Array, delays_s: Array, coherent: Array, places: Array
+) -> "BeamTable":
+    """A table whose delays are rounded to a twelfth of the band's shortest period, or finer."""
+    from arrayview.core.kernels.levels import BeamTable
+
+    factor = math.ceil(12 * min(band.high_hz, rate_hz / 2) / rate_hz)
+    delays = np.rint(np.take_along_axis(delays_s, sites, axis=1) * rate_hz * factor).astype(int)
+    return BeamTable(short_kernels(factor, band.high_hz, rate_hz), sites, delays, coherent, places)
+
+
+def beam_powers(filtered: Recording, band: Band, steerings: Sequence[Slowness], edges_s: Array) -> Array:
+    """N times the mean square of a few beams of all N channels, as beams by steps. The steps lie between `edges_s`.
+
+    The recording must be filtered to `band`. A power is NaN where too few channels have data.
+    """
+    from arrayview.core.kernels.steps import SQUARE, Steps
+
+    rate_hz, count = filtered.sampling_rate_hz, len(steerings)
+    delays_s = np.array([filtered.geometry.delays_s(steering) for steering in steerings])
+    edges = np.ceil((edges_s - filtered.start_s) * rate_hz - 0.01).astype(int)
+    margin = math.ceil(np.abs(delays_s).max() * rate_hz) + HALF_WIDTH + SQUARE + 1
+    rows = padded_slice(filtered.samples, edges[0] - margin, edges[-1] - edges[0] + 2 * margin).copy()
+    missing = np.isnan(rows)
+    present = (~missing[: None if missing.any() else 0]).astype(np.float32)
+    rows[missing] = 0
+    sites, powers = np.tile(np.arange(len(rows)), (count, 1)), np.empty((count, len(edges) - 1), dtype=np.float32)
+    table = _beam_table(band, rate_hz, sites, delays_s, np.ones(count, dtype=bool), np.arange(count))
+    table.write_means(rows, present, Steps(edges - edges[0] + margin), powers, squared=True)
+    return powers
 
 
 def _site_rows(template: Recording, names: tuple[str, ...]) -> list[int]:

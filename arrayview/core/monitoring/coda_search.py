@@ -12,12 +12,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from arrayview.core.beams.beam import form_beam
-from arrayview.core.beams.stacks import Stack
 from arrayview.core.errors import InputError
 from arrayview.core.estimation.analysis import SlownessAnalysis, assess, estimator_input, find_peak, reach_s
 from arrayview.core.monitoring.arrival import EMERGENT, Arrival, analysis_fields
 from arrayview.core.monitoring.attributes import amplitude_fields, search_grid
+from arrayview.core.monitoring.beam_levels import beam_powers
 from arrayview.core.monitoring.corrected import AnyCorrections, as_corrected
 from arrayview.core.monitoring.naming.labels import densities, likeliest_name
 from arrayview.core.monitoring.naming.readings import CODA_BEAM, Reading
@@ -77,7 +76,7 @@ def search_coda(source: Source, p: Arrival, recipe: Recipe, corrections: AnyCorr
     in_bands, steps = {}, []
     for band, causal in zip(bands, _filtered(recording, bands), strict=True):
         filtered = equalised(causal, span)[0]
-        as_p, as_s = (_log_powers(filtered, steering, span, count) for steering in (p.slowness, slower))
+        as_p, as_s = _log_powers(filtered, band, [p.slowness, slower], span, count)
         in_bands[band] = filtered, as_s
         steps.append([_steps(as_s), _steps(as_s - as_p)])
     level, contrast = np.mean(steps, axis=0)[:, : int(latest) + 1]
@@ -127,20 +126,14 @@ def _filtered(recording: Recording, bands: list[Band]) -> Iterator[Recording]:
     lead = recording.sample_count(max(band.settling_s for band in bands))
     bank = FilterBank(recording.samples, recording.sampling_rate_hz, lead)
     for band in bands:
-        samples = bank(band).copy() if bank.present.all() else np.where(bank.present, bank(band), np.float32(np.nan))
+        samples = bank(band).copy() if bank.present is None else np.where(bank.present, bank(band), np.float32(np.nan))
         yield replace(recording, samples=samples, unit=recording.unit_in(band))
 
 
-def _log_powers(filtered: Recording, steering: Slowness, span: Window, count: int) -> Array:
-    """The logarithm of the beam's mean square in each of `count` equal parts of the span, or NaN in a gap."""
-    beam = form_beam(filtered, steering, Stack(), span)
-    edges_s = span.start_s - beam.start_s + (np.arange(count + 1) - 1e-3) * (span.length_s / count)
-    edges = np.clip(np.ceil(edges_s * beam.sampling_rate_hz), 0, len(beam.samples)).astype(int)
-    edges[0], edges[-1] = 0, len(beam.samples)
-    sums = np.add.reduceat(np.append(beam.samples.astype(float) ** 2, 0), edges)[:-1]
-    with np.errstate(invalid="ignore", divide="ignore"):
-        powers = np.where(np.diff(edges) > 0, sums / np.diff(edges), np.nan)
-        return np.asarray(np.where(powers > 0, np.log(powers), np.nan))
+def _log_powers(filtered: Recording, band: Band, steerings: list[Slowness], span: Window, count: int) -> Array:
+    """The logarithm of each beam's power in each of `count` equal parts of the span, or NaN in a gap."""
+    powers = beam_powers(filtered, band, steerings, np.linspace(span.start_s, span.end_s, count + 1))
+    return np.log(np.where(powers > 0, powers, np.nan), dtype=float)
 
 
 def _compared(onsets: Array) -> Array:

@@ -16,7 +16,7 @@ from arrayview.io.files.listing import PathLike
 
 R = TypeVar("R")
 #: Raised whenever the work on an event or the detector changes its result, so that older results are not used.
-_VERSION = 3
+_VERSION = 4
 _SUFFIX = f".{_VERSION}.event.npz"
 
 

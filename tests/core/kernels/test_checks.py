@@ -15,11 +15,11 @@ from arrayview.core.kernels.descending import costs_of, descend
 from arrayview.core.kernels.filtering import Lanes
 from arrayview.core.kernels.fk import advance, mirrored_power, steering_table, window_products
 from arrayview.core.kernels.levels import BeamTable
-from arrayview.core.kernels.limiting import limit_loud_channels
+from arrayview.core.kernels.limiting import Limiter
 from arrayview.core.kernels.misfits import checked, correct_for_ellipticity, misfits
 from arrayview.core.kernels.regions import grid_trials, node_offsets_km, probabilities
 from arrayview.core.kernels.sta_lta import first_states, run_sta_lta
-from arrayview.core.kernels.steps import Steps, step_sizes
+from arrayview.core.kernels.steps import Steps
 from arrayview.core.kernels.whitening import covariances_of, whitened
 from arrayview.core.location.observations import Observations
 from arrayview.core.monitoring.arrival import Arrival
@@ -60,12 +60,8 @@ def filter_pieces(samples, pieces, lead, out, sections):
     Lanes(samples, pieces, lead).filter_into(out, sections)
 
 
-def measure_steps(rows, edges):
-    step_sizes(rows, Steps(edges))
-
-
 def limit_rows(rows, edges, **others):
-    limit_loud_channels(rows, Steps(edges), **others)
+    Limiter(3, Steps(edges), **others).limit(rows)
 
 
 def beam_means(rows, present, edges, out, **beams):
@@ -81,11 +77,7 @@ def tightest(wrapper):
         mirrored_power: {"spectra": np.ones((4, 3, 2), np.complex64), "table": steering_table(ones(2, 3, 6))},
         window_products: {"samples": ones(2, 9), "starts": np.array([[0, 4], [4, 1]]), "matrix": ones(5, 3)},
         advance: {"values": np.ones((4, 2, 3), np.complex64), "delays_s": np.ones((4, 3)), "first_hz": 1, "step_hz": 1},
-        measure_steps: {"rows": ones(2, 80), "edges": edges},
-        limit_rows: {
-            **{"rows": ones(3, 80), "edges": edges, "levels": ones(3, 2), "peaks": ones(3, 2)},
-            **{"ahead": 1, "loudest": 2.0},
-        },
+        limit_rows: {"rows": ones(3, 80), "edges": edges, "lacking": np.ones((3, 2), bool), "ahead": 1, "loudest": 2.0},
         beam_means: {
             **{"rows": ones(3, 88), "present": ones(3, 88), "kernels": ones(2, 4), "edges": edges + 3},
             **{"sites": np.array([[0, 1, 2], [2, 1, -1]]), "delays": np.array([[-3, 0, 7], [1, 2, 0]])},
@@ -109,7 +101,6 @@ WRITTEN = {
     mirrored_power: [],
     window_products: [],
     advance: ["values"],
-    measure_steps: [],
     limit_rows: ["rows"],
     beam_means: ["out"],
     run_sta_lta: ["tails", "states", "history"],
@@ -154,13 +145,12 @@ def test_each_array_must_have_its_type_its_axes_and_be_contiguous(wrapper):
         (window_products, {"starts": np.array([[0, -1]])}, "outside"),
         (window_products, {"starts": np.array([[0, 1, 2]])}, "shape"),
         (advance, {"delays_s": np.ones((3, 3))}, "shape"),
-        (measure_steps, {"rows": ones(2, 79)}, "padding"),
-        (measure_steps, {"edges": np.array([-1, 8])}, "padding"),
-        (measure_steps, {"edges": np.array([0, 900, 8])}, "rise"),
-        (measure_steps, {"edges": np.array([0])}, "rise"),
+        (limit_rows, {"edges": np.array([-1, 8, 16])}, "padding"),
+        (limit_rows, {"edges": np.array([0, 900, 8])}, "rise"),
+        (limit_rows, {"edges": np.array([0])}, "rise"),
         (limit_rows, {"rows": ones(3, 79)}, "padding"),
-        (limit_rows, {"levels": ones(3, 3)}, "shape"),
-        (limit_rows, {"peaks": ones(2, 2)}, "shape"),
+        (limit_rows, {"lacking": np.ones((3, 3), bool)}, "shape"),
+        (limit_rows, {"rows": ones(2, 80)}, "shape"),
         (limit_rows, {"ahead": -1}, "negative"),
         (beam_means, {"rows": ones(3, 87), "present": ones(0, 87)}, "padding"),
         (beam_means, {"edges": np.array([2, 10, 18])}, "padding"),
@@ -184,7 +174,7 @@ def test_each_array_must_have_its_type_its_axes_and_be_contiguous(wrapper):
         (filter_pieces, {"out": ones(49)}, "shape"),
         (filter_pieces, {"pieces": np.array([[0, 30, 1, 30]])}, "outside"),
         (filter_pieces, {"sections": np.empty((0, 6))}, "empty"),
-        (filter_pieces, {"pieces": np.array([[0, 30, 0, 5]] * 33)}, "each lane"),
+        (filter_pieces, {"pieces": np.array([[0, 30, 0, 0]])}, "empty"),
         (filter_pieces, {"lead": 15}, "blocks"),
     ],
 )

@@ -1,24 +1,25 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import sosfilt
 
 from arrayview.core.kernels.levels import BeamTable
-from arrayview.core.kernels.limiting import limit_loud_channels
-from arrayview.core.kernels.steps import Steps, step_sizes
+from arrayview.core.kernels.limiting import Limiter
+from arrayview.core.kernels.steps import Steps
 from arrayview.core.monitoring.filter_bank import FilterBank
-from arrayview.core.signal.filters import bandpass
+from arrayview.core.signal.filters import bandpass, butterworth
 from arrayview.core.signal.shifting import short_kernels
 from arrayview.core.spans import Band
 from tests.support import recording_of, spiral
 
 
-@given(st.integers(1, 40), st.integers(1, 9000), st.integers(1, 5), st.integers(0, 99))
-def test_the_compiled_filter_is_the_ordinary_one(sites, count, order, seed):
+@given(st.integers(1, 40), st.integers(1, 9000), st.integers(1, 5), st.sampled_from([5, 25]), st.integers(0, 99))
+def test_the_compiled_band_pass_and_high_pass_are_the_ordinary_ones(sites, count, order, high_hz, seed):
     random = np.random.default_rng(seed)
     samples = (1000 + random.standard_normal((sites, count))).astype(np.float32)
     for at in random.integers(0, count, seed % 4):
         samples[random.integers(sites), at : at + random.integers(1, 300)] = np.nan
-    band = Band(2, 5, zero_phase=False, order=order)
+    band = Band(2, high_hz, zero_phase=False, order=order)
     expected = bandpass(recording_of(spiral(sites), samples), band).samples
     assert np.abs(FilterBank(samples, 40.0, round(40 * band.settling_s))(band) - np.nan_to_num(expected)).max() < 2e-3
 
@@ -27,18 +28,37 @@ def test_the_compiled_filter_is_the_ordinary_one(sites, count, order, seed):
 def test_rows_louder_than_the_median_are_turned_down_to_a_multiple_of_it(count, seed):
     sizes = np.random.default_rng(seed).permutation(count).astype(np.float32) + 1
     rows, steps = np.outer(sizes, np.tile(np.float32([1, -1]), 132)), Steps(np.arange(0, 201, 8))
-    limit_loud_channels(rows, steps, *step_sizes(rows, steps), 3, 1.25)
+    Limiter(count, steps, np.empty((0, 25), bool), 3, 1.25).limit(rows)
     assert np.allclose(np.abs(rows[:, :200]), np.minimum(sizes, 1.25 * ((count + 1) // 2))[:, None])
     assert np.array_equal(np.abs(rows[:, 200]), sizes)
 
 
 @given(st.floats(1, 41), st.booleans())
-def test_step_sizes_are_the_means_and_peaks_between_any_edges(width, is_whole):
-    rows = np.random.default_rng(0).standard_normal((2, 950), dtype=np.float32)
+def test_a_loud_step_counts_by_its_mean_or_a_third_of_its_peak_between_any_edges(width, is_whole):
     edges = 3 + np.ceil((round(width) if is_whole else width) * np.arange(21)).astype(int)
-    means, peaks = step_sizes(rows, Steps(edges))
-    assert np.allclose(means, np.add.reduceat(np.abs(rows), edges, axis=1)[:, :-1] / np.diff(edges))
-    assert np.array_equal(peaks, np.maximum.reduceat(np.abs(rows), edges, axis=1)[:, :-1])
+    rows = np.ones((3, 950), dtype=np.float32)
+    rows[0] = np.random.default_rng(0).uniform(2.2, 2.6, 950)
+    rows[0, edges[-2]] = 30
+    loud = rows[0, : edges[-1]].copy()
+    sizes = np.maximum(np.add.reduceat(loud, edges[:-1]) / np.diff(edges), np.maximum.reduceat(loud, edges[:-1]) / 3)
+    highest = np.max([np.pad(sizes, 1)[at : at + 20] for at in range(3)], axis=0)
+    Limiter(3, Steps(edges), np.empty((0, 20), bool), 0, 2).limit(rows)
+    assert np.allclose(rows[0, 3 : edges[-1]], loud[3:] * np.repeat(2 / highest, np.diff(edges)))
+    assert (rows[1:] == 1).all()
+
+
+def test_rows_in_a_gap_do_not_lower_the_median():
+    rows, lacking = np.repeat(np.float32([[0], [0], [0], [1], [1], [9]]), 104, axis=1), np.zeros((6, 5), bool)
+    lacking[:3] = True
+    Limiter(6, Steps(np.arange(0, 41, 8)), lacking, 1, 2).limit(rows)
+    assert np.allclose(rows[3:, :40], [[1], [1], [2]])
+
+
+def test_a_low_band_of_fast_data_on_a_large_offset_is_filtered_as_exactly():
+    samples = (1e6 + 1000 * np.random.default_rng(0).standard_normal((1, 200_000)).cumsum(axis=1)).astype(np.float32)
+    for band in Band(0.02, 0.1, zero_phase=False), Band(0.02, 600, zero_phase=False):
+        expected = sosfilt(butterworth(band, 1000.0), samples[0].astype(float) - samples[0, 0])
+        assert np.abs(FilterBank(samples, 1000.0, 0)(band)[0, :6000] - expected[:6000]).max() < 1e-5 * expected.std()
 
 
 @given(st.floats(1, 30), st.sampled_from([8, None]), st.integers(1, 4), st.integers(0, 99))
