@@ -135,6 +135,7 @@ class Pass:
             self.recipe,
             template.channels,
             template.geometry.sites,
+            sorted({(row.id, term.channel_id, term.factor) for row in stream.plan.rows for term in row.terms}),
             [name for name in template.ids if name in whole.flipped],
             (selection.flip, selection.shifts_s, selection.response),
             (whole.corrections, whole.local_velocity_km_per_s),

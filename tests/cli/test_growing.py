@@ -100,3 +100,14 @@ def test_a_coda_is_open_again_as_a_whole_when_it_gains_data():
     assert stored.left(basis(1000), Window(0, 1000)) == []
     assert stored.left(basis(1200), Window(0, 1200)) == [Window.between(800, 1200)]
     assert Searched().after(basis(1000), Window(0, 1000)).left(basis(1200), Window(0, 1200)) == [Window(940, 260)]
+
+
+def test_a_corrected_polarity_in_the_station_file_has_all_searched_again(files, tmp_path, spans):
+    header, *rows = (files / "sites.csv").read_text().splitlines()
+    for first_dip in (-90, 90):
+        dips = [first_dip, *[-90] * (len(rows) - 1)]
+        (tmp_path / "sites.csv").write_text("\n".join([f"{header},dip", *map("{},{}".format, rows, dips)]))
+        cli_json(
+            "detect", files / "first.mseed", "--stations", tmp_path / "sites.csv", "--project", tmp_path / "p.avproj"
+        )
+    assert len(spans) == 2 and spans[0] == spans[1]

@@ -5,6 +5,7 @@ The built-in ones are ak135 (Kennett et al. 1995), iasp91 (Kennett & Engdahl 199
 """
 
 import copy
+import hashlib
 import math
 import threading
 from dataclasses import dataclass
@@ -57,7 +58,9 @@ class VelocityModel:
         return self.name
 
     def __repr__(self) -> str:
-        return f"<VelocityModel {self.name}, {len(self.points)} depths>"
+        # The results of long runs are kept under the text of their settings, so it must change with any number.
+        checksum = hashlib.sha256(repr((self.points, self.boundaries_km)).encode()).hexdigest()[:12]
+        return f"<VelocityModel {self.name}, {len(self.points)} depths, checksum {checksum}>"
 
 
 #: One of the names in `MODELS`, or the user's own model. As text, either is its name.
