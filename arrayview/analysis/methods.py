@@ -356,12 +356,15 @@ class Analysis:
         own, band, window = self.settings.polarisation, self.band, self.settings.window
         lowest = min(own.bands(band), key=lambda each: each.low_hz)
         length_s = self.length_in(lowest)
-        if (steering := self._given_steering) is None and window:
-            steering = self._steering_of_motion(window, band)[0]
+        steering, doubts = self._given_steering, tuple[str, ...]()
+        if steering is None and window:
+            steering, doubts = self._steering_of_motion(window, band)
         elif steering is None:
-            steering = self._steering_of_motion(strongest_window(self.data, lowest, length_s, self.span), lowest)[0]
+            loudest = strongest_window(self.data, lowest, length_s, self.span)
+            steering, doubts = self._steering_of_motion(loudest, lowest)
         step_s = self.settings.sliding.step_s
-        return run_sliding_polarisation(self._three, self.span, length_s, step_s, band, steering, own, progress)
+        track = run_sliding_polarisation(self._three, self.span, length_s, step_s, band, steering, own, progress)
+        return replace(track, warnings=(*doubts, *track.warnings))
 
     def _steering_of_motion(self, window: Window, band: Band) -> tuple[Slowness, tuple[str, ...]]:
         """The steering and any doubt about it. A single station, or a few that f-k cannot use, need none."""

@@ -9,13 +9,12 @@ from arrayview.analysis.methods import Analysis
 from arrayview.analysis.phases import predicted_steering
 from arrayview.api.overrides import changed
 from arrayview.cli import options
-from arrayview.cli.preparing import Prepared, events_before
+from arrayview.cli.preparing import Prepared, event_at
 from arrayview.core.earth.models import MODELS, EarthModel
 from arrayview.core.earth.own_phases import split_phases
 from arrayview.core.earth.phases import Prediction
 from arrayview.core.errors import InputError
 from arrayview.core.slowness import Slowness
-from arrayview.core.times import format_time
 from arrayview.figures.panel import UTC
 from arrayview.io.events.velocity_models import read_model
 
@@ -90,14 +89,10 @@ def predicted(
     if not (always or is_timed or any(asked) or flags.get("reduction") is not None):
         return data, None
     analysis = with_model(arguments, data.analysis) if "model" in flags else data.analysis
-    span, warnings = data.span, list(data.warnings)
-    if analysis.event is None or arguments.start is not None:
-        near = events_before(data.events, span.end_s if arguments.start is None else arguments.start, span)
-        if not (near or analysis.event):
-            raise InputError("Phases are predicted for an event, and there is none before these data. Give --events.")
-        if len(near) > 1:
-            warnings.append(f"Of {len(near)} events, the phases are those of {format_time(near[-1].time_s, 1)}.")
-        analysis = replace(analysis, event=near[-1] if near else analysis.event)
+    warnings = list(data.warnings)
+    if (event := event_at(arguments.start, analysis, data.events, warnings, "the phases are those")) is None:
+        raise InputError("Phases are predicted for an event, and there is none before these data. Give --events.")
+    analysis = replace(analysis, event=event)
     prediction = analysis.predicted_phases()
     return replace(data, analysis=analysis, warnings=(*warnings, *prediction.warnings)), prediction
 

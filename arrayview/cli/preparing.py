@@ -126,15 +126,26 @@ def _faults(arguments: argparse.Namespace, analysis: Analysis) -> list[str]:
 def _event_distance_deg(
     arguments: argparse.Namespace, analysis: Analysis, events: Sequence[Event], warnings: list[str]
 ) -> float:
-    """To a project's current event, or else to the latest event before the window."""
-    span, reference = analysis.data.span, analysis.data.geometry.reference
-    near = events_before(events, span.end_s if arguments.start is None else arguments.start, span)
-    near = [analysis.event] if analysis.event and arguments.start is None else near
-    if not near or reference is None:
+    event = event_at(arguments.start, analysis, events, warnings, "the wavefront is that")
+    if event is None or (reference := analysis.data.geometry.reference) is None:
         raise InputError("--curved needs an event before the window and sites in degrees. Give --events or --distance.")
+    return bearing(reference, event.place).distance_deg
+
+
+def event_at(
+    time_s: float | None, analysis: Analysis, events: Sequence[Event], warnings: list[str], taken: str
+) -> Event | None:
+    """The latest event before a time. Without a time, a project's current event or else the latest in the data.
+
+    If there was a choice, a warning names the event. `taken` says what it is used for, as in "the phases are those".
+    """
+    if analysis.event and time_s is None:
+        return analysis.event
+    span = analysis.data.span
+    near = events_before(events, span.end_s if time_s is None else time_s, span)
     if len(near) > 1:
-        warnings.append(f"The wavefront is that of the latest event, at {format_time(near[-1].time_s, 1)}.")
-    return bearing(reference, near[-1].place).distance_deg
+        warnings.append(f"Of {len(near)} events, {taken} of {format_time(near[-1].time_s, 1)}.")
+    return near[-1] if near else analysis.event
 
 
 def events_before(events: Sequence[Event], time_s: float, span: Window) -> list[Event]:

@@ -109,3 +109,9 @@ def test_leaving_the_pauses_out_changes_no_sample(tmp_path, monkeypatch):
     same = np.searchsorted(dense.starts_s, sparse.starts_s - 1e-3)
     assert len(sparse) == np.isfinite(dense.relative_power).sum()
     np.testing.assert_allclose(sparse.relative_power, dense.relative_power[same], atol=1e-3)
+
+
+def test_a_project_is_followed_through_all_recordings_that_are_asked_for(months, tmp_path):
+    cli_json("detect", months, "--project", path := tmp_path / "months.avproj")
+    track = arrayview.sliding_fk(arrayview.open_project(path), start=T0, end=LAST_WAVE_S + 30, length_s=6, step_s=30)
+    assert sorted(set((track.times_s - T0) // 86400)) == [0, 40, 90]

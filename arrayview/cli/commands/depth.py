@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from arrayview.api.depths import depth_scan
+from arrayview.api.overrides import in_band, in_window
 from arrayview.cli import methods, options
 from arrayview.cli.figures import write_figure
-from arrayview.cli.preparing import events_before, prepare
+from arrayview.cli.preparing import event_at, prepare
 from arrayview.cli.reporting import progress_bar, report, slowness_json, table
 from arrayview.core.times import format_iso, format_time
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The arguments for P, the distance and the depths to try."""
     options.add_data(parser)
     methods.add_steering(parser)
     methods.add_wavefront(parser)
@@ -32,11 +34,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Scan the depths after P, and print the candidates."""
+    time_s = arguments.start if arguments.start is not None else arguments.p_time
+    if time_s is None and arguments.end is not None:
+        time_s = arguments.end - (arguments.length or 1e-3)
     # The window holds only P, and its depth phases follow for minutes. So the reading must not stop at its end.
-    data = prepare(argparse.Namespace(**vars(arguments) | {"length": None, "end": None}), False)
-    analysis, start_s = data.analysis, arguments.p_time or arguments.start
-    if analysis.event is None and (near := events_before(data.events, start_s or data.span.end_s, data.span)):
-        analysis = replace(analysis, event=near[-1])
+    data = prepare(argparse.Namespace(**vars(arguments) | {"start": time_s, "length": None, "end": None}), False)
+    warnings, window = list(data.warnings), methods.window_arguments(arguments, data.span)
+    analysis = data.analysis
+    if arguments.event_distance is None:
+        if time_s is None and analysis.event is None and len(data.events) > 1:
+            # The scan will take the strongest signal, so its event is the one before that.
+            time_s = in_window(in_band(analysis, arguments.band, None), None, arguments.length).window.end_s
+        event = event_at(time_s, analysis, data.events, warnings, "the distance is that")
+        analysis = replace(analysis, event=event)
     with progress_bar("Scanning") as progress:
         scan = depth_scan(
             analysis,
@@ -48,7 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
             step_km=arguments.depth_step,
             phase_length_s=arguments.phase_length,
             progress=progress,
-            **methods.window_arguments(arguments, data.span),
+            **window,
         )
     write_figure(arguments, scan)
     curves = {"depth_km": scan.depths_km, "score": scan.score}
@@ -74,4 +85,4 @@ def run(arguments: argparse.Namespace) -> None:
         ("depth", "not resolved" if scan.depth_km is None else f"{scan.depth_km:g} km"),
     ]
     heading = ("depth (km)", "score", "pP - P (s)", "sP - P (s)")
-    report(arguments, result, [*data.warnings, *scan.warnings], table(summary), table([heading, *rows]) if rows else "")
+    report(arguments, result, [*warnings, *scan.warnings], table(summary), table([heading, *rows]) if rows else "")

@@ -17,6 +17,7 @@ from arrayview.core.times import format_time
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The arguments for the readings, their stations and the depth."""
     add = parser.add_argument
     add("readings", nargs="+", metavar="READINGS_FILE", help="a bulletin, or a table with station, phase and time")
     add("--stations", action="append", default=[], metavar="FILE", help="coordinates: a file or a folder")
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Locate each event, and print its origin and residuals."""
     if not arguments.stations:
         raise InputError("Locating needs the stations' positions: give --stations FILE.")
     with progress_bar("Locating") as progress:

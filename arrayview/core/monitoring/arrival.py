@@ -20,7 +20,7 @@ NOISE, ACOUSTIC = "noise", "I"
 #: The unit of an amplitude that was read on a Wood-Anderson trace of static magnification 1, as IASPEI's IAML is.
 WOOD_ANDERSON_NM = "nm WA"
 #: The direction of the ground's first motion, and the quality of an onset. Either is empty where it is not known.
-UP, DOWN = FIRST_MOTIONS = "up", "down"
+UP, DOWN = "up", "down"
 IMPULSIVE, EMERGENT, QUESTIONABLE = ONSETS = "impulsive", "emergent", "questionable"
 #: The fields of an arrival that say whether each of its measurements counts in a location.
 DEFINING_FIELDS = ("time_defining", "backazimuth_defining", "slowness_defining")

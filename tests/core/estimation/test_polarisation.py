@@ -67,3 +67,9 @@ def test_particle_motion_of_one_site():
     assert path.channels == ("XX.S07..BHZ",) and path.samples[:, 40] == pytest.approx([0, 0, 1], abs=0.01)
     with pytest.raises(InputError, match="no frame"):
         particle_motion(motion, Window(T0 + 14, 2), steering, "XYZ")
+
+
+def test_a_track_says_when_its_windows_follow_no_clear_wave():
+    noise = (recording_of(spiral(), np.random.default_rng(n).standard_normal((12, 1200))) for n in range(3))
+    track = arrayview.sliding_polarize(Components(*noise), length_s=2, step_s=8, bands_hz=[(2, 6)])
+    assert "no clear wave" in track.warnings[0]
