@@ -4,7 +4,7 @@ import argparse
 import os
 import re
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -48,18 +48,16 @@ def inputs_protected(arguments: argparse.Namespace) -> Iterator[None]:
 
 def _refuse_input(arguments: argparse.Namespace, output: Path) -> None:
     from arrayview.io.inputs import refuse_input
-    from arrayview.project.places import is_project_file
-    from arrayview.project.project import Project
-    from arrayview.project.waveforms import refuse_overwriting
+    from arrayview.io.waveforms.sources import Sources
+    from arrayview.project.database import read_setting
+    from arrayview.project.places import is_project_file, sources_from
 
     values = (getattr(arguments, name) for name in _input_names(arguments))
     inputs = [path for value in values for path in (value if isinstance(value, list) else [value]) if path]
     refuse_input(inputs, output, every_file=getattr(arguments, "from_vespagrams", False))
     for path in filter(is_project_file, map(Path, inputs)):
-        project = None
+        sources = Sources()
         # If it cannot be opened, the command will say why.
         with suppress(InputError):
-            project = Project.open(path, read_only=True)
-        if project:
-            with closing(project):
-                refuse_overwriting(project, output)
+            sources = sources_from(read_setting(path, "sources", {}), path)
+        refuse_input(sources.paths, output)

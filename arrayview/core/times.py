@@ -1,6 +1,7 @@
 """Times are POSIX seconds in a float, which resolves a quarter of a microsecond."""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -145,8 +146,19 @@ def format_iso(time_s: float) -> str:
     return format_time(time_s, 6).replace(" ", "T") + "Z"
 
 
-def format_iso_times(times_s: Array) -> list[str]:
+def format_times(times_s: Array | Sequence[float], decimals: int = 3) -> list[str]:
+    """`format_time` of many times at once, with one decimal or more."""
+    return [text.replace("T", " ") for text in _iso_texts(times_s, decimals)]
+
+
+def format_iso_times(times_s: Array | Sequence[float]) -> list[str]:
     """`format_iso` of many times at once."""
+    return [text + "Z" for text in _iso_texts(times_s, 6)]
+
+
+def _iso_texts(times_s: Array | Sequence[float], decimals: int) -> list[str]:
     fractions_s, whole_s = np.modf(np.clip(times_s, _FIRST_S, _LAST_S))
-    microseconds = whole_s.astype(np.int64) * 1_000_000 + np.rint(fractions_s * 1e6).astype(np.int64)
-    return [text + "Z" for text in np.datetime_as_string(microseconds.astype("datetime64[us]")).tolist()]
+    parts = np.rint(fractions_s * 10**decimals).astype(np.int64)
+    microseconds = whole_s.astype(np.int64) * 1_000_000 + parts * 10 ** (6 - decimals)
+    texts: list[str] = microseconds.astype("datetime64[us]").astype("S26").astype(f"U{20 + decimals}").tolist()
+    return texts

@@ -11,13 +11,14 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path, PurePath
+from typing import Any
 
 from arrayview.core.errors import InputError
 from arrayview.core.monitoring.arrival import new_id
 from arrayview.project.history import History, read_history, write_history
 from arrayview.project.migrations import format_of, migrate
 from arrayview.project.records import Record
-from arrayview.project.rows import Changes, key_of, read_records, write_records
+from arrayview.project.rows import Changes, from_json, key_of, read_records, write_records
 from arrayview.project.schema import APPLICATION_ID, FORMAT_VERSION, TABLES, complete_schema, stored_columns
 
 #: How long to wait for another program's transaction to end.
@@ -163,6 +164,13 @@ def read_contents(path: Path, *, with_history: bool) -> Contents:
         tables = [read_records(connection, table) for table in TABLES]
         history = read_history(connection) if with_history else History()
     return Contents(list(chain(*tables)), history)
+
+
+def read_setting(path: Path, name: str, default: Any) -> Any:
+    """One setting that means the same in every format, without the time that it takes to read the whole project."""
+    with explained(path, "opened"), closing(connect(path)) as connection:
+        row = connection.execute("SELECT value FROM settings WHERE id = ?", (name,)).fetchone()
+        return from_json(row[0]) if row else default
 
 
 def fill(connection: sqlite3.Connection, contents: Contents) -> Version:

@@ -34,14 +34,19 @@ def add_records(connection: sqlite3.Connection) -> None:
     for row in connection.execute('SELECT rowid, "array", latitude, longitude, channels FROM arrivals ORDER BY rowid'):
         alike[row[1:]].append(row[0])
     lasts = sorted(rows[-1] for rows in alike.values())
-    by_row = dict(zip(lasts, _arrivals(connection, f"rowid IN ({', '.join(map(str, lasts))})"), strict=True))
+    by_row = dict(zip(lasts, _arrivals(connection, _among(lasts)), strict=True))
     samples = [(by_row[rows[-1]], rows) for rows in alike.values()]
     arrays, codes = _arrays([sample for sample, _ in samples])
     edited = _arrivals(connection, "edited_s IS NOT NULL")
     records: list[Record] = [*arrays, *_fixed_depths(connection), *_signatures(edited)]
     write_records(connection, {key_of(record): record for record in records})
-    renamed = [(codes[each.id], row) for each, rows in samples if codes[each.id] != each.array for row in rows]
-    connection.executemany('UPDATE arrivals SET "array" = ? WHERE rowid = ?', renamed)
+    for each, rows in samples:
+        if codes[each.id] != each.array:
+            connection.execute(f'UPDATE arrivals SET "array" = ? WHERE {_among(rows)}', (codes[each.id],))
+
+
+def _among(rowids: Sequence[int]) -> str:
+    return f"rowid IN ({', '.join(map(str, rowids))})"
 
 
 def _arrivals(connection: sqlite3.Connection, condition: str) -> list[Arrival]:

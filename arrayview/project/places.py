@@ -50,6 +50,12 @@ def identity(path: Path) -> str:
     return unicodedata.normalize("NFC", name).lower() if sys.platform in ("darwin", "win32") else name
 
 
+def sources_from(stored: dict[str, list[str]], project: Path | None) -> Sources:
+    """The inverse of `stored_sources`."""
+    folder = project.resolve().parent if project else Path()
+    return Sources.from_json(stored).with_paths(lambda path: os.path.normpath(folder / path))
+
+
 def stored_sources(sources: Sources, project: Path | None) -> dict[str, list[str]]:
     """The data's paths as the file of a project holds them: relative to it, or absolute if it has no name."""
 

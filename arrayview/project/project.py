@@ -1,6 +1,5 @@
 """A project: records that are saved as they are edited, with undo and redo."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -21,7 +20,7 @@ from arrayview.project.history import History, Step, reversing_patches
 from arrayview.project.interruptions import uninterrupted
 from arrayview.project.locking import InUse, user_name
 from arrayview.project.memory import HeldRecords
-from arrayview.project.places import SUFFIX, digest, identity, stored_sources, user_folder
+from arrayview.project.places import SUFFIX, digest, identity, sources_from, stored_sources, user_folder
 from arrayview.project.records import Record, Setting
 from arrayview.project.rows import Changes, key_of
 from arrayview.project.schema import FORMAT_VERSION
@@ -213,9 +212,7 @@ class Project(HeldRecords):
     @property
     def sources(self) -> Sources:
         """The project's data files, with absolute paths. The file holds them relative to itself."""
-        sources = Sources.from_json(self.setting("sources", {}))
-        folder = self.path.resolve().parent if self.path else Path()
-        return sources.with_paths(lambda path: os.path.normpath(folder / path))
+        return sources_from(self.setting("sources", {}), self.path)
 
     @property
     def selection(self) -> Selection:

@@ -4,13 +4,11 @@ import json
 import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import fields
-from functools import lru_cache
-from itertools import compress, islice
+from itertools import compress, islice, repeat
 from operator import attrgetter, is_not
 from typing import Any
 
-from arrayview.core.monitoring.arrival import from_fields
+from arrayview.core.packed import field_places, from_values, values_of
 from arrayview.project.records import Record, Setting
 from arrayview.project.schema import TABLES, Table, stored_columns
 
@@ -22,6 +20,8 @@ Changes = Mapping[Key, Record | None]
 Lookup = Callable[[type[Record], str], Record | None]
 
 _BATCH = 2000
+#: So many rows are read at once. Their values stay in the processor's cache while they are decoded.
+_ROWS_AT_ONCE = 256
 
 
 def key_of(record: Record) -> Key:
@@ -37,9 +37,9 @@ def from_json(text: str) -> Any:
 
 def differing_fields(before: Record, after: Record) -> tuple[str, ...]:
     """The names of the fields in which two records of one kind differ."""
-    old, new = vars(before), vars(after)
+    old, new, places = values_of(before), values_of(after), field_places(type(before))
     # A copy shares most of its values with the original, and those are passed over at the speed of C.
-    return tuple(name for name in compress(old, map(is_not, old.values(), new.values())) if old[name] != new[name])
+    return tuple(name for name, at in compress(places.items(), map(is_not, old, new)) if old[at] != new[at])
 
 
 def in_batches(changes: Changes) -> Iterator[Changes]:
@@ -49,46 +49,74 @@ def in_batches(changes: Changes) -> Iterator[Changes]:
         yield batch
 
 
-def read_records(connection: sqlite3.Connection, table: Table, condition: str = "true") -> Iterator[Record]:
+def read_records(connection: sqlite3.Connection, table: Table, condition: str = "true") -> list[Record]:
     """The table's records in the order in which they were added. A column that the file lacks takes its default.
 
-    The rows are fetched at once and decoded as they are asked for, so the file need not stay open meanwhile.
     `condition` is SQL that chooses among them. Raises ValueError if the table is damaged.
     """
     stored = stored_columns(connection, table.name)
     if not stored:
         if table.required:
             raise ValueError(f"it has no table of {table.name}")
-        return iter(())
+        return []
     if lacking := [name for name in table.columns if name not in stored and name not in table.defaults]:
         raise ValueError(f"its {table.name} have no {lacking[0]}")
-    blank = {each.name: table.defaults.get(each.name) for each in fields(table.kind)}
-    names = [name for name in blank if name in stored]
-    numbers = [name for name in table.columns_of_type("REAL") if name in stored]
-    wrong = " OR ".join(f"typeof(\"{name}\") NOT IN ('real', 'integer', 'null')" for name in numbers)
-    if wrong and connection.execute(f"SELECT 1 FROM {table.name} WHERE ({condition}) AND ({wrong})").fetchone():
+    names = [name for name in field_places(table.kind) if name in stored]
+    uniform, numbers = _uniform_columns(connection, table, names, condition), table.columns_of_type("REAL")
+    names = [name for name in names if name not in uniform]
+    # SQLite sorts text and blobs after all numbers.
+    wrong = " OR ".join(f"\"{name}\" >= ''" for name in numbers if name in names)
+    if any(isinstance(uniform.get(name), str | bytes) for name in numbers) or (
+        wrong and connection.execute(f"SELECT 1 FROM {table.name} WHERE ({condition}) AND ({wrong})").fetchone()
+    ):
         raise ValueError(f"text in place of a number among the {table.name}")
-    # Thousands of arrivals share their channels' names, in memory too.
     decoders: dict[str, Callable[[Any], Any]] = {
-        **dict.fromkeys(table.columns_of_type("JSON_TEXT"), lru_cache(maxsize=256)(from_json)),
+        **dict.fromkeys(set(table.columns_of_type("TEXT")) - {"id"}, lambda text: text),
+        **dict.fromkeys(table.columns_of_type("JSON_TEXT"), from_json),
         **dict.fromkeys(table.columns_of_type("BOOLEAN"), bool),
     }
+    decoded, records = {name: _Decoded(decode) for name, decode in decoders.items() if name in stored}, list[Record]()
+    shared = table.defaults | {name: decoded.pop(name)[v] if name in decoded else v for name, v in uniform.items()}
+    cursor = connection.execute(f"SELECT {_listed(names)} FROM {table.name} WHERE {condition} ORDER BY rowid")
+    while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+        columns: dict[str, Iterable[Any]] = dict(zip(names, zip(*rows, strict=True), strict=True))
+        for name, known in decoded.items():
+            columns[name] = map(known.__getitem__, columns[name])
+        every = (columns.get(name) or repeat(shared.get(name)) for name in field_places(table.kind))
+        records += map(from_values, repeat(table.kind), zip(*every, strict=False))
+    return records
 
-    decoding = [(name, decode) for name, decode in decoders.items() if name in stored]
 
-    def records(rows: list[tuple[Any, ...]]) -> Iterator[Record]:
-        rows.reverse()
-        while rows:
-            values = blank.copy()
-            # Each row is let go of at once, so that rows and records are never both in memory.
-            values.update(zip(names, rows.pop(), strict=True))
-            for name, decode in decoding:
-                if (value := values[name]) is not None:
-                    values[name] = decode(value)
-            yield from_fields(table.kind, values)
+def _uniform_columns(connection: sqlite3.Connection, table: Table, names: list[str], condition: str) -> dict[str, Any]:
+    """The columns that have one value in all rows, with that value. The id is never among them.
 
-    query = f"SELECT {_listed(names)} FROM {table.name} WHERE {condition} ORDER BY rowid"
-    return records(connection.execute(query).fetchall())
+    Half of the arrivals' columns usually are, and SQLite compares a value far faster than it hands one to Python.
+    """
+    query = f"SELECT rowid, {_listed(names)} FROM {table.name} WHERE ({condition}) AND {{}} ORDER BY rowid LIMIT 1"
+    if not (row := connection.execute(query.format("true")).fetchone()):
+        return {}
+    uniform = {name: value for name, value in zip(names, row[1:], strict=True) if name != "id"}
+    while row and uniform:
+        differs = " OR ".join(f'"{name}" IS NOT ?' for name in uniform)
+        row = connection.execute(query.format(f"rowid > ? AND ({differs})"), (row[0], *uniform.values())).fetchone()
+        for name, value in zip(names, row[1:], strict=True) if row else ():
+            if name in uniform and uniform[name] != value:
+                del uniform[name]
+    return uniform
+
+
+class _Decoded(dict[Any, Any]):
+    """A column's latest values by their stored form. Thousands of arrivals thus share their channels' names."""
+
+    def __init__(self, decode: Callable[[Any], Any]) -> None:
+        super().__init__()
+        self._decode = decode
+
+    def __missing__(self, stored: Any) -> Any:
+        if len(self) > 1000:
+            self.clear()
+        self[stored] = value = None if stored is None else self._decode(stored)
+        return value
 
 
 def write_records(connection: sqlite3.Connection, changes: Changes, stored: Lookup | None = None) -> None:
@@ -127,11 +155,11 @@ def write_records(connection: sqlite3.Connection, changes: Changes, stored: Look
 def _rows(table: Table, names: list[str], records: list[Record]) -> Iterator[list[Any]]:
     """The values of two or more columns for each record."""
     in_json = table.columns_of_type("JSON_TEXT")
-    values_of, json_at = attrgetter(*names), [at for at, name in enumerate(names) if name in in_json]
+    columns_of, json_at = attrgetter(*names), [at for at, name in enumerate(names) if name in in_json]
     # Arrivals share the very same tuple of channels, which is then encoded once. The records keep the ids valid.
     texts: dict[int, str] = {}
     for record in records:
-        values = list(values_of(record))
+        values = list(columns_of(record))
         for at in json_at:
             if id(values[at]) not in texts:
                 texts[id(values[at])] = json.dumps(values[at])

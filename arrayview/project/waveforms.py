@@ -64,8 +64,7 @@ class Waveforms:
 
 def refuse_overwriting(project: Project, output: Path) -> None:
     """Raise an `InputError` if writing `output` would replace one of the project's waveform, station or event files."""
-    sources = project.sources
-    refuse_input(sources.data + sources.stations + sources.events, output)
+    refuse_input(project.sources.paths, output)
 
 
 def refuse_lab(project: Project) -> None:

@@ -1,6 +1,9 @@
 """Time and memory to export a large project, and what a page of the event sheet costs."""
 
+import json
 import os
+import subprocess
+import sys
 import tempfile
 import time
 from contextlib import closing
@@ -31,34 +34,25 @@ def grown_demo(path, count, in_events=MANY):
             day, model = 1 + number // len(own), own[number % len(own)]
             times = {name: getattr(model, name) + 86400 * day for name in ("time_s", "window_start_s")}
             event_id = f"{model.event_id}{day}" if model.event_id and number < in_events else None
-            copies.append(copied(model, times | {"id": new_id(), "event_id": event_id}))
+            amplitudes = tuple(each._replace(time_s=each.time_s + 86400 * day) for each in model.amplitudes)
+            copies.append(copied(model, times | {"id": new_id(), "event_id": event_id, "amplitudes": amplitudes}))
         project.edit("add arrivals", copies)
         project.forget_edits()
     return path
 
 
-def processor_s(work):
-    start_s = time.process_time()
-    result = work()
-    return time.process_time() - start_s, result
+def written(path):
+    """The peak memory of writing a project's bulletin in every format."""
+    bulletin = arrayview.open_project(path).bulletin()
+    for format in FORMATS.values():
+        format.write(path.with_suffix(format.suffix), bulletin)
+    return peak_bytes()
 
 
-def exported(path):
-    """The processor time of each step, the number of events, and the peak memory before and after writing."""
-    os.environ["ARRAYVIEW_HOME"] = str(path.parent)  # No location is known yet.
-    times_s = {}
-    times_s["opening"], project = processor_s(lambda: arrayview.open_project(path))
-    assert project.events[0].location
-    times_s["locating"], first = processor_s(project.bulletin)
-    origins = [location.event for _, location in first.located]
-    del first
-    times_s["looking up"], bulletin = processor_s(project.bulletin)
-    assert [location.event for _, location in bulletin.located] == origins and len(bulletin.arrivals) == MANY
-    before = peak_bytes()
-    for name, format in FORMATS.items():
-        times_s[name], files = processor_s(partial(format.write, path.with_suffix(format.suffix), bulletin))
-        assert sum(each.stat().st_size for each in files) > 50 * MANY, name
-    return times_s, len(bulletin.events), before, peak_bytes()
+def unwritten(path):
+    """The peak memory of a bulletin that is ready to be written."""
+    arrayview.open_project(path).bulletin()
+    return peak_bytes()
 
 
 def exporting():
@@ -66,19 +60,21 @@ def exporting():
     import obspy
 
     with tempfile.TemporaryDirectory() as folder:
-        times_s, events, before, after = apart(exported, grown_demo(Path(folder, "large.avproj"), MANY, MANY // 5))
+        path = grown_demo(Path(folder, "large.avproj"), MANY, MANY // 5)
+        before = apart(unwritten, path)
+        for name, format in FORMATS.items():
+            command = sys.executable, "-m", "arrayview", "export", path, "--format", name, "--json", "--output"
+            seconds, text = timed(partial(subprocess.check_output, [*command, path.with_suffix(format.suffix)]))
+            report = json.loads(text)
+            agrees = report["arrivals"] == MANY and sum(map(os.path.getsize, report["files"])) > 50 * MANY
+            work = f"Exporting 100,000 arrivals and {report['events']:,} located events as {format.title}; 5.4 s"
+            yield Row(work, duration(seconds), seconds / 5.4, 1, at_most=True, agrees=agrees)
+        after = apart(written, path)
         small, few = Path(folder, "small.xml"), 500
         bulletin = arrayview.open_project(grown_demo(Path(folder, "small.avproj"), few)).bulletin()
         ours_s, _ = timed(lambda: FORMATS["quakeml"].write(small, bulletin), 3)
         catalogue = obspy.read_events(small)
         theirs_s, _ = timed(lambda: catalogue.write(small, "QUAKEML"), 3)
-    exports = [("first", "locating", "csv"), *(("later", "looking up", name) for name in FORMATS)]
-    for which, finding, name in exports:
-        steps_s = [times_s[step] for step in ("opening", finding, name)]
-        work = f"A {which} export of 100,000 arrivals in {events:,} events as {FORMATS[name].title}; 5.4 s"
-        yield Row(work, " + ".join(map(duration, steps_s)), sum(steps_s) / 5.4, 1, at_most=True)
-    both = ", ".join(duration(times_s[step] / events) for step in ("locating", "looking up"))
-    yield Row("Locating one of its events; looking its location up", both, times_s["locating"] / times_s["looking up"])
     both = f"{after / 1e6:.0f}, {before / 1e6:.0f} MB"
     yield Row("Peak memory after writing every format; before", both, after / before, 1.2, at_most=True)
     agrees = sum(len(event.picks) for event in catalogue) == few

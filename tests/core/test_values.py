@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from arrayview import InputError, Slowness
 from arrayview.core.geometry import Geometry, Place, Site
 from arrayview.core.slowness import Estimate, SlownessError
-from arrayview.core.times import format_iso, format_iso_times, parse_time, to_seconds
+from arrayview.core.times import format_iso, format_iso_times, format_time, format_times, parse_time, to_seconds
 from tests.support import lateness_s, off_by_deg, sites_at, spiral, waves
 
 
@@ -88,3 +88,6 @@ def test_recordings_are_read_only():
 def test_many_times_are_written_as_each_would_be(times_s):
     times_s = np.round(times_s, 4)
     assert format_iso_times(times_s) == [format_iso(time_s) for time_s in times_s.tolist()]
+    for decimals in (1, 3, 5):
+        ties_s = [*times_s.tolist(), 1.6e9 + 0.25, 1.6e9 + 0.0625, 1.6e9 + 59.9999996, -0.0625]
+        assert format_times(ties_s, decimals) == [format_time(time_s, decimals) for time_s in ties_s]

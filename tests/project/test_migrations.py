@@ -176,6 +176,7 @@ def test_a_missing_column_with_a_default_is_no_damage(tmp_path, is_old):
         ("ALTER TABLE arrivals DROP COLUMN time_s", "its arrivals have no time_s"),
         ("DROP TABLE picks", "it has no table of picks"),
         ("UPDATE arrivals SET snr = 'high'", "text in place of a number"),
+        ("UPDATE arrivals SET snr = '' WHERE rowid = (SELECT max(rowid) FROM arrivals)", "text in place of a number"),
     ],
 )
 def test_what_has_no_default_is_damage(tmp_path, statement, cause):

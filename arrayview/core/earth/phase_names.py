@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 LG_KM_PER_S = 3.5
@@ -166,6 +167,7 @@ def kind_of(text: str) -> PhaseKind | None:
     return PHASES.get(text) or PHASES.get(standard_name(text))
 
 
+@lru_cache(maxsize=256)
 def is_amplitude_phase(text: str) -> bool:
     """Whether a name, IASPEI's or an agency's own, marks an amplitude or the coda's end, and not an onset."""
     return re.fullmatch(r"I?AM\w*|IVM\w*|END|MAX|M[LB]\w?", text.upper()) is not None

@@ -4,7 +4,7 @@ import math
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from arrayview.core.earth.phases import Prediction
 from arrayview.core.estimation.analysis import SlownessAnalysis
 from arrayview.core.geometry import Place
 from arrayview.core.magnitudes.readings import AmplitudeReading
+from arrayview.core.packed import Frozen, Packed, field_places, from_values, values_of
 from arrayview.core.slowness import Estimate, Slowness, SlownessError, angle_difference_deg
 from arrayview.core.spans import Band, Window
 
@@ -25,16 +26,14 @@ IMPULSIVE, EMERGENT, QUESTIONABLE = ONSETS = "impulsive", "emergent", "questiona
 #: The fields of an arrival that say whether each of its measurements counts in a location.
 DEFINING_FIELDS = ("time_defining", "backazimuth_defining", "slowness_defining")
 
-Frozen = TypeVar("Frozen")
-
 
 def new_id() -> str:
     """A random identifier for an arrival or an event, which stays unique across projects."""
     return uuid.uuid4().hex
 
 
-@dataclass(frozen=True, kw_only=True)
-class Arrival:
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Arrival(Packed):
     """A phase at the array's reference point. What was not measured is None.
 
     `author` and `edited_s` say who changed it last and when; they are empty while it is as the detector or
@@ -203,19 +202,12 @@ class Arrival:
 
 def copied(record: Frozen, changes: Mapping[str, Any]) -> Frozen:
     """What `dataclasses.replace` gives, in a fifth of the time for a record with as many fields as an arrival."""
-    values = vars(record) | changes  # type: ignore[operator]
-    if len(values) > len(vars(record)):
-        raise TypeError(f"{type(record).__name__} has no field {min(values.keys() - vars(record).keys())}")
-    return from_fields(type(record), values)
-
-
-def from_fields(kind: type[Frozen], values: dict[str, Any]) -> Frozen:
-    """A frozen dataclass that takes `values` as its own. They must be all of its fields, in their order."""
-    record = object.__new__(kind)
-    object.__setattr__(record, "__dict__", values)
-    if check := getattr(record, "__post_init__", None):
-        check()
-    return record
+    values, places = list(values_of(record)), field_places(type(record))
+    for name, value in changes.items():
+        if name not in places:
+            raise TypeError(f"{type(record).__name__} has no field {name}")
+        values[places[name]] = value
+    return from_values(type(record), values)
 
 
 #: The fields whose automatic values are kept when an analyst changes them.

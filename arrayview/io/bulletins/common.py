@@ -3,7 +3,10 @@
 import math
 import re
 import textwrap
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import islice
+from typing import TypeVar
 
 from arrayview.core.magnitudes.seismographs import WOOD_ANDERSON
 from arrayview.core.monitoring.arrival import NOISE, REJECTED, WOOD_ANDERSON_NM, Arrival
@@ -22,6 +25,17 @@ UNIT_COMMENT = "Unit: "
 CLIPPED_COMMENT = "Clipped"
 #: One standard deviation times this is the 90 % bound that IMS1.0 and CSS3.0 give for depth and time.
 NINETY_PERCENT = 1.645
+
+T = TypeVar("T")
+#: The writers spell so many rows at once, column by column. That is quick, and yet takes little memory.
+ROWS_AT_ONCE = 500
+
+
+def in_batches(items: Iterable[T]) -> Iterator[list[T]]:
+    """The items in lists of `ROWS_AT_ONCE`."""
+    rest = iter(items)
+    while batch := list(islice(rest, ROWS_AT_ONCE)):
+        yield batch
 
 
 def per_degree(s_per_km: float | None) -> float | None:
@@ -88,6 +102,15 @@ def fixed(value: float | None, width: int, decimals: int) -> str:
             if len(text := format(value, style)) == width:
                 return text
     return " " * width
+
+
+def fixed_column(values: Sequence[float | None], width: int, decimals: int) -> list[str]:
+    """`fixed` of many values."""
+    style, blank = _styles(width, decimals)[0], " " * width
+    return [
+        blank if value is None else text if len(text := f"{value:{style}}") == width else fixed(value, width, decimals)
+        for value in values
+    ]
 
 
 @lru_cache

@@ -3,10 +3,10 @@
 import os
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
-from functools import cache
-from itertools import count
+from functools import lru_cache
+from itertools import count, repeat
 from pathlib import Path
 from statistics import fmean
 from typing import Any, TextIO
@@ -18,9 +18,11 @@ from arrayview.core.monitoring.bulletin import Bulletin, BulletinEvent
 from arrayview.core.times import to_datetime
 from arrayview.io.bulletins.common import (
     NINETY_PERCENT,
+    ROWS_AT_ONCE,
     amplitude_decimals,
     amplitude_nm,
     fixed,
+    fixed_column,
     per_degree,
     phase_code,
     word,
@@ -53,6 +55,7 @@ _TABLES = {
 }
 _TYPE_CODES = {"earthquake": "eq", "quarry blast": "qb"}
 _MAGNITUDE_COLUMNS = {"mb": "mb", "Ms_20": "ms", "ML": "ml"}
+_MOTION_CODES = {UP: "c.", DOWN: "d."}
 _ONSET_CODES = {IMPULSIVE: "i", EMERGENT: "e", QUESTIONABLE: "w"}
 
 
@@ -65,35 +68,34 @@ def columns_of(table: str) -> list[tuple[str, str, int, int, float]]:
     return columns
 
 
-@cache
-def _layout(table: str) -> tuple[list[str], dict[str, tuple[int, str, int, int]]]:
-    """A row of nulls, and by name each column's place in it, its kind, its width and its decimals."""
-    columns = columns_of(table)
-    nulls = [
-        "-".ljust(width) if kind == "a" else fixed(null, width, places) for _, kind, width, places, null in columns
-    ]
-    return nulls, {name: (at, kind, width, places) for at, (name, kind, width, places, _) in enumerate(columns)}
-
-
-def _line(table: str, values: Mapping[str, Any], loaded: str) -> str:
-    """A row as text. Every table ends with the time at which it was `loaded`."""
-    nulls, columns = _layout(table)
-    cells = [*nulls[:-1], loaded]
-    for name, value in values.items():
-        if value is None or name not in columns:
-            continue
-        at, kind, width, decimals = columns[name]
-        if kind == "a":
-            text = (value if name == "remark" else word(value, width)).ljust(width)
+def _rows_text(table: str, rows: Sequence[Mapping[str, Any]], loaded: str) -> str:
+    """Rows as text. Every table ends with the time at which it was `loaded`."""
+    columns, given = list[Iterable[str]](), set[str]().union(*rows)
+    for name, kind, width, decimals, null in columns_of(table)[:-1]:
+        blank, missing = " " * width, "-".ljust(width) if kind == "a" else fixed(null, width, decimals)
+        values = [row.get(name) for row in rows] if name in given else []
+        if not values:
+            columns.append([missing] * len(rows))
+        elif kind == "a":
+            spelled = {text: text if name == "remark" else word(text, width) for text in set(values) if text}
+            cells = {text: spelled.get(text, "").ljust(width) for text in set(values)}
+            columns.append([missing if (cell := cells[text]) == blank else cell for text in values])
         else:
-            text = fixed(value, width, amplitude_decimals(value) if name == "amp" else decimals)
-        if not text.isspace():
-            cells[at] = text
-    return " ".join(cells) + "\n"
+            if name == "amp":
+                texts = [fixed(value, width, amplitude_decimals(value)) for value in values]
+            else:
+                texts = fixed_column(values, width, decimals)
+            columns.append([missing if text == blank else text for text in texts])
+    return "\n".join(map(" ".join, zip(*columns, repeat(loaded), strict=False))) + "\n"
 
 
 def _jdate(time_s: float) -> int:
-    day = to_datetime(time_s).timetuple()
+    return _jdate_of_day(int(time_s // 86400))
+
+
+@lru_cache(maxsize=64)
+def _jdate_of_day(days: int) -> int:
+    day = to_datetime(86400 * days).timetuple()
     return 1000 * day.tm_year + day.tm_yday
 
 
@@ -120,6 +122,7 @@ def write_css(path: Path, bulletin: Bulletin, extras: Extras) -> list[Path]:
             database.add_arrival(line)
         for event, location, own in by_event:
             database.add_event(bulletin.numbers[event.id], event, location, own)
+        database.flush(_TABLES)
     return paths
 
 
@@ -129,9 +132,19 @@ class _Database:
     def __init__(self, agency: str, streams: dict[str, TextIO]) -> None:
         self._agency, self._streams, self._arids = agency, streams, dict[str, int]()
         self._commids, self._magids, self._loaded = count(1), count(1), fixed(int(time.time()), 17, 5)
+        self._waiting: dict[str, list[Mapping[str, Any]]] = {table: [] for table in streams}
 
     def _add(self, table: str, row: Mapping[str, Any]) -> None:
-        self._streams[table].write(_line(table, row, self._loaded))
+        (rows := self._waiting[table]).append(row)
+        if len(rows) == ROWS_AT_ONCE:
+            self.flush([table])
+
+    def flush(self, tables: Iterable[str]) -> None:
+        """Write the rows of these tables that are still waiting."""
+        for table in tables:
+            if rows := self._waiting[table]:
+                self._streams[table].write(_rows_text(table, rows, self._loaded))
+                rows.clear()
 
     def _remark(self, texts: Iterable[str]) -> int | None:
         """Store the texts, and return their commid."""
@@ -161,11 +174,11 @@ class _Database:
             "amp": amplitude_nm(arrival),
             "per": arrival.period_s,
             "clip": "c" * line.is_clipped,
-            "fm": {UP: "c.", DOWN: "d."}.get(arrival.first_motion),
+            "fm": _MOTION_CODES.get(arrival.first_motion),
             "snr": arrival.snr,
             "qual": _ONSET_CODES.get(arrival.onset) or str(arrival.quality or ""),
             "auth": arrival.author or self._agency,
-            "commid": self._remark([arrival.comment]),
+            "commid": self._remark([arrival.comment]) if arrival.comment else None,
         })  # fmt: skip
 
     def add_event(self, evid: int, event: BulletinEvent, location: Location, lines: list[Line]) -> None:

@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import lru_cache
 from itertools import chain, count
 from pathlib import Path
 
 from arrayview.core.location.result import Location
 from arrayview.core.monitoring.arrival import DOWN, UP, Arrival
 from arrayview.core.monitoring.bulletin import Bulletin, BulletinEvent
-from arrayview.core.times import format_time
+from arrayview.core.times import format_time, format_times
 from arrayview.io.bulletins.common import (
     NINETY_PERCENT,
     amplitude_decimals,
     amplitude_nm,
     fixed,
+    fixed_column,
     in_ascii,
+    in_batches,
     per_degree,
     phase_code,
     word,
@@ -77,7 +80,7 @@ def write_ims(path: Path, bulletin: Bulletin, extras: Extras) -> list[Path]:
         )
     )
     has_loose = next(listing.unlocated(), None) is not None
-    loose = (_arrival_line(next(numbers), line, agency) for line in listing.unlocated())
+    loose = chain.from_iterable(_arrival_lines(lines, numbers, agency) for lines in in_batches(listing.unlocated()))
     heading = ["DATA_TYPE BULLETIN IMS1.0:short", TITLE_WITH_LIST if has_loose else "ArrayView bulletin"]
     messages = [chain(heading, events)] * (bool(bulletin.located) or not has_loose)
     messages += [chain(["DATA_TYPE ARRIVAL:UNASSOCIATED IMS1.0", _ARRIVAL_HEADER], loose)] * has_loose
@@ -145,11 +148,19 @@ def _phase_lines(number: int, line: Line) -> Iterator[str]:
     yield from _comment_lines(arrival.comment)
 
 
-def _arrival_line(number: int, line: Line, agency: str) -> str:
-    arrival = line.arrival
-    return (
-        f"{'':9} {word(line.station, 5) or 'ARRAY':5} {word(arrival.beam, 12):12} {_date_time(arrival.time_s, 3)} "
-        f"{phase_code(arrival):8} {fixed(arrival.backazimuth_deg, 5, 1)} "
-        f"{fixed(per_degree(arrival.slowness_s_per_km), 5, 2)} {_measured(arrival)} {'':11} "
-        f"{word(arrival.author, 9) or agency:9} {number:8}"
-    )
+def _arrival_lines(lines: list[Line], numbers: Iterator[int], agency: str) -> Iterator[str]:
+    arrivals = [line.arrival for line in lines]
+    times = format_times([arrival.time_s for arrival in arrivals])
+    bearings = fixed_column([arrival.backazimuth_deg for arrival in arrivals], 5, 1)
+    slownesses = fixed_column([per_degree(arrival.slowness_s_per_km) for arrival in arrivals], 5, 2)
+    for line, arrival, time, bearing, slowness in zip(lines, arrivals, times, bearings, slownesses, strict=True):
+        yield (
+            f"{_names(line.station, arrival.beam)} {time.replace('-', '/')} {phase_code(arrival):8} {bearing} "
+            f"{slowness} {_measured(arrival)} {'':11} {word(arrival.author, 9) or agency:9} {next(numbers):8}"
+        )
+
+
+@lru_cache(maxsize=1024)
+def _names(station: str, beam: str) -> str:
+    """The columns of network, station and beam."""
+    return f"{'':9} {word(station, 5) or 'ARRAY':5} {word(beam, 12):12}"

@@ -3,14 +3,14 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from arrayview.core.earth.phase_names import is_amplitude_phase
 from arrayview.core.location.result import Location, Residuals
 from arrayview.core.magnitudes.network import StationMagnitude
 from arrayview.core.magnitudes.readings import BEAM, IAML, AmplitudeReading
-from arrayview.core.monitoring.arrival import ACCEPTED, REJECTED, WOOD_ANDERSON_NM, Arrival
+from arrayview.core.monitoring.arrival import ACCEPTED, REJECTED, WOOD_ANDERSON_NM, Arrival, copied
 from arrayview.core.monitoring.bulletin import Bulletin, BulletinEvent
 from arrayview.core.times import format_time
 from arrayview.io.bulletins.common import AGENCY, CORRECTED_NOTE
@@ -21,6 +21,9 @@ TYPE_COMMENT = "Event type: "
 NO_RESIDUALS = Residuals(None, None, None, False, False, False)
 #: A pick lies within this time of its arrival, beyond what the arrival's slowness allows across the array.
 _PICK_SLACK_S = 3.0
+#: What an amplitude's line takes from the residuals of its arrival.
+_WHERE = ("distance_deg", "azimuth_deg", "predicted_backazimuth_deg")
+_BLANK = Arrival(time_s=0.0, phase="")
 
 
 @dataclass(frozen=True)
@@ -93,21 +96,17 @@ class Listing:
         readings = () if is_amplitude_phase(arrival.phase) else arrival.amplitudes
         own = next((size for reading, size in sizes.items() if reading not in readings), None)
         yield Line(station, arrival, off=off, size=own, is_clipped=bool(own and own[1].reading.is_clipped))
-        where = off and replace(
-            NO_RESIDUALS,
-            distance_deg=off.distance_deg,
-            azimuth_deg=off.azimuth_deg,
-            predicted_backazimuth_deg=off.predicted_backazimuth_deg,
-        )
+        where = off and copied(NO_RESIDUALS, {name: getattr(off, name) for name in _WHERE}) if readings else None
         for number, reading in enumerate(readings):
-            dressed = Arrival(
-                id=f"{arrival.id}_{number}",
-                time_s=reading.time_s,
-                phase=reading.kind,
-                amplitude=reading.amplitude_nm,
-                amplitude_unit=WOOD_ANDERSON_NM if reading.kind == IAML else "nm",
-                period_s=reading.period_s,
-            )
+            own_fields = {
+                "id": f"{arrival.id}_{number}",
+                "time_s": reading.time_s,
+                "phase": reading.kind,
+                "amplitude": reading.amplitude_nm,
+                "amplitude_unit": WOOD_ANDERSON_NM if reading.kind == IAML else "nm",
+                "period_s": reading.period_s,
+            }
+            dressed = copied(_BLANK, own_fields)
             channel = "" if reading.channel == BEAM else reading.channel
             yield Line(station, dressed, channel, where, sizes.get(reading), reading.is_clipped)
         yield from self.picks_of(arrival)
@@ -139,7 +138,7 @@ def _pick_line(pick: SitePick, arrival: Arrival | None) -> Line:
 
 def _picks_by_arrival(arrivals: Sequence[Arrival], picks: Sequence[SitePick]) -> dict[str, list[SitePick]]:
     """Give each pick to the nearest arrival of its name at its array. The key for those without one is empty."""
-    kept = [arrival for arrival in arrivals if arrival.status != REJECTED]
+    kept = [arrival for arrival in arrivals if arrival.status != REJECTED] if picks else []
     times_s, grouped = [arrival.time_s for arrival in kept], defaultdict(list)
     for pick in sorted(picks, key=lambda pick: pick.time_s):
         near = kept[bisect_left(times_s, pick.time_s - 120) : bisect_left(times_s, pick.time_s + 120)]

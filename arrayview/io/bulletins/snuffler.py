@@ -9,9 +9,9 @@ from typing import Any
 
 from arrayview.core.errors import InputError
 from arrayview.core.monitoring.bulletin import Bulletin
-from arrayview.core.times import format_time
+from arrayview.core.times import format_time, format_times
 from arrayview.io.bulletins.building import in_event, magnitude_of, number_in, origin_of, reading, time_in
-from arrayview.io.bulletins.common import AGENCY, kept, word
+from arrayview.io.bulletins.common import AGENCY, in_batches, kept, word
 from arrayview.io.bulletins.reported import Reading, ReportedBulletin, ReportedEvent
 from arrayview.io.files.guard import atomic
 
@@ -42,9 +42,10 @@ def _marker_lines(bulletin: Bulletin, picks: Iterable[tuple[str, str, float]]) -
             f"event: {format_time(origin.time_s, 5)} 0 {key} {origin.place.latitude:.5f} {origin.place.longitude:.5f} "
             f"{1000 * (origin.depth_km or 0):.1f} {origin.magnitude} {AGENCY} {key[:8]} {_bare(origin.name, 60)}"
         )
-    for arrival in kept(bulletin):
+    arrivals = kept(bulletin)
+    starts = (text for some in in_batches(arrivals) for text in format_times([each.time_s for each in some], 5))
+    for arrival, times in zip(arrivals, starts, strict=True):
         link = links.get(arrival.event_id or "", "None None None")
-        times = format_time(arrival.time_s, 5)
         if arrival.end_s:
             times += f" {format_time(arrival.end_s, 5)} {arrival.end_s - arrival.time_s:.5f}"
         yield (

@@ -1,15 +1,18 @@
 """Write arrivals as CSV, one a row with its event's location."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from itertools import chain
 from operator import attrgetter
 from pathlib import Path
+from typing import Any
 
 from arrayview.core.location.result import Location
 from arrayview.core.monitoring.arrival import REJECTED, Arrival
 from arrayview.core.monitoring.bulletin import Bulletin
 from arrayview.core.monitoring.corrected import AnyCorrections, corrected_arrival
-from arrayview.core.times import format_iso
-from arrayview.io.bulletins.common import per_degree
+from arrayview.core.times import format_iso, format_iso_times
+from arrayview.io.bulletins.common import in_batches, per_degree
 from arrayview.io.files.writing import CORRECTED_COLUMNS, Numbers, corrected_cells, write_csv
 
 _MEASURED = (
@@ -28,11 +31,14 @@ _EVENT = (
     "magnitude_warnings",
 )  # fmt: skip
 _measured, _family = attrgetter(*_MEASURED), attrgetter(*_FAMILY)
+_joined, _NEVER_CHANGED = lru_cache(maxsize=64)(" ".join), (None,) * (1 + len(_AUTOMATIC))
 
 
-def _event_cells(location: Location | None) -> tuple[object, ...]:
-    if location is None:
-        return (None,) * len(_EVENT)
+def _automatic_cells(first: Mapping[str, Any]) -> tuple[object, ...]:
+    return (time_s := first.get("time_s")) and format_iso(time_s), *map(first.get, _AUTOMATIC)
+
+
+def _event_cells(location: Location) -> tuple[object, ...]:
     event = location.event
     return (
         format_iso(event.time_s),
@@ -53,24 +59,30 @@ def arrival_numbers(
 ) -> Numbers:
     """With corrections, the last columns hold the corrected values beside the raw ones."""
 
-    def row(arrival: Arrival) -> tuple[object, ...]:
-        first_s, is_member = arrival.automatic.get("time_s"), arrival.status != REJECTED
-        return (
-            *(format_iso(arrival.time_s), arrival.array),
-            *_measured(arrival),
-            per_degree(arrival.slowness_s_per_km),
-            *(time_s and format_iso(time_s) for time_s in (arrival.edited_s, first_s)),
-            *map(arrival.automatic.get, _AUTOMATIC),
-            " ".join(arrival.channels),
-            *(arrival.first_motion, arrival.onset),
-            *(arrival.end_s and format_iso(arrival.end_s), arrival.duration_s),
-            *_family(arrival),
-            *(() if locations is None else _event_cells(locations.get(arrival.event_id or "") if is_member else None)),
-            *(corrected_cells(corrected_arrival(arrival, corrections)) if corrections else ()),
-        )
+    def rows(some: list[Arrival]) -> Iterator[tuple[object, ...]]:
+        for arrival, time in zip(some, format_iso_times([arrival.time_s for arrival in some]), strict=True):
+            first, is_located = arrival.automatic, arrival.status != REJECTED and arrival.event_id in known
+            yield (
+                time,
+                arrival.array,
+                *_measured(arrival),
+                per_degree(arrival.slowness_s_per_km),
+                arrival.edited_s and format_iso(arrival.edited_s),
+                *(_automatic_cells(first) if first else _NEVER_CHANGED),
+                _joined(arrival.channels),
+                arrival.first_motion,
+                arrival.onset,
+                arrival.end_s and format_iso(arrival.end_s),
+                arrival.duration_s,
+                *_family(arrival),
+                *(cells(arrival.event_id) if is_located else unlocated),
+                *(corrected_cells(corrected_arrival(arrival, corrections)) if corrections else ()),
+            )
 
+    cells = lru_cache(maxsize=64)(lambda event_id: _event_cells(known[event_id]))
+    known, unlocated = locations or {}, () if locations is None else (None,) * len(_EVENT)
     automatic = (f"automatic_{name}" for name in ("time", *_AUTOMATIC))
-    header = (
+    header: tuple[str, ...] = (
         "time",
         "station",
         *_MEASURED,
@@ -84,9 +96,8 @@ def arrival_numbers(
         "duration_s",
         *_FAMILY,
     )
-    return Numbers(
-        header + (() if locations is None else _EVENT) + (CORRECTED_COLUMNS if corrections else ()), map(row, arrivals)
-    )
+    header += (() if locations is None else _EVENT) + (CORRECTED_COLUMNS if corrections else ())
+    return Numbers(header, chain.from_iterable(map(rows, in_batches(arrivals))))
 
 
 def write_spreadsheet(path: Path, bulletin: Bulletin) -> list[Path]:

@@ -7,7 +7,10 @@ import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from io import StringIO
+from itertools import chain, groupby, islice, repeat
+from operator import is_not
 from pathlib import Path
+from types import NoneType
 
 import numpy as np
 
@@ -36,6 +39,8 @@ class Numbers:
 
 #: Apostrophes in front count too, so that the one that is added can always be told from the text's own.
 _FORMULA = re.compile(r"['\s]*[=+\-@\uff1d\uff0b\uff0d\uff20]")
+_FLOATS = {float, np.float64, np.float32, NoneType}
+_CELLS_AT_ONCE = 20_000
 
 
 def csv_text(cell: str) -> str:
@@ -53,14 +58,33 @@ def csv_cell(value: object) -> object:
 
 
 def write_csv(path: PathLike, numbers: Numbers) -> None:
+    """Write a table in Excel's dialect, with numbers to eight digits and text as `csv_cell` makes it safe."""
     with atomic(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as stream:
-        writer = csv.writer(stream)
-        writer.writerow(map(csv_cell, numbers.header))
-        # Most cells are blank or plain numbers, and a call for each of those would double the time.
-        writer.writerows(
-            [None if v is None else f"{v:.8g}" if type(v) is float and v == v else csv_cell(v) for v in row]
-            for row in numbers.rows
-        )
+        for width, alike in groupby(chain([numbers.header], numbers.rows), len):
+            # A column's cells are mostly of one kind, and are then spelled several times faster together than apart.
+            while rows := list(islice(alike, max(_CELLS_AT_ONCE // max(width, 1), 50))):
+                lines = map(",".join, zip(*map(_csv_column, zip(*rows, strict=True)), strict=True))
+                # Readers pass over an empty line.
+                stream.write("".join([f"{line}\r\n" if line else '""\r\n' for line in lines]))
+
+
+def _csv_column(values: tuple[object, ...]) -> Iterable[str]:
+    if values[0] is None is values[-1] and not any(map(is_not, values, repeat(None))):
+        return repeat("", len(values))
+    kinds = set(map(type, values))
+    if kinds <= _FLOATS:
+        filled = tuple([math.nan if value is None else value for value in values]) if NoneType in kinds else values
+        return ("%.8g," * len(values) % filled)[:-1].replace("nan", "").split(",")
+    if len(kinds - {NoneType}) == 1 and kinds <= {NoneType, str, int, bool}:
+        return map({value: _quoted(value) for value in set(values)}.__getitem__, values)
+    return map(_quoted, values)
+
+
+def _quoted(value: object) -> str:
+    text = str(csv_cell(value))
+    if "," in text or '"' in text or "\n" in text or "\r" in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def tabbed_text(numbers: Numbers) -> str:

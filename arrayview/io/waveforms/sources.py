@@ -14,6 +14,11 @@ class Sources:
     events: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
 
+    @property
+    def paths(self) -> tuple[str, ...]:
+        """Those of the waveforms, the stations and the events together."""
+        return self.data + self.stations + self.events
+
     def to_json(self) -> dict[str, list[str]]:
         """As a project stores them."""
         return {name: list(values) for name, values in vars(self).items()}
