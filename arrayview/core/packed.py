@@ -60,4 +60,4 @@ def from_values(kind: type[Frozen], values: Iterable[Any]) -> Frozen:
     record.__class__ = kind
     if hasattr(kind, "__post_init__"):
         record.__post_init__()
-    return record  # type: ignore[no-any-return]
+    return record

@@ -26,6 +26,8 @@ class Waveforms:
 
     def __init__(self, project: Project, more: Sources | None = None) -> None:
         self._project, self._more = project, more or Sources()
+        #: By array code, the recording that was opened last and what it was opened with. Sheets read it page by page.
+        self._latest: dict[str | None, tuple[object, Source]] = {}
 
     @cached_property
     def _dataset(self) -> Dataset:
@@ -44,10 +46,15 @@ class Waveforms:
             if not (array := array_named(project, code)).channels:
                 raise InputError(f"{code} is known only from imported readings, and has no waveforms.")
             selection = selection_for(array, selection)
-        if demo := project.setting("demo"):
-            source = Source.of(load_demo(demo, selection).recording)
-        else:
-            source = open_source(self._dataset, selection, self._dataset.stretch_at(selection, time_s))
+        demo = project.setting("demo")
+        stretch = None if demo else self._dataset.stretch_at(selection, time_s)
+        opened_with, source = self._latest.get(code, (None, None))
+        if source is None or opened_with != (demo, selection, stretch):
+            if stretch is None:
+                source = Source.of(load_demo(demo, selection).recording)
+            else:
+                source = open_source(self._dataset, selection, stretch)
+            self._latest[code] = (demo, selection, stretch), source
         return source.using(project.setting("off", ()), project.setting("flipped", ()))
 
     def template(self, code: str | None = None) -> Recording:

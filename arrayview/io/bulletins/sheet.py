@@ -45,6 +45,7 @@ def write_sheets(path: Path, events: Iterable[Evidence], warnings: list[str]) ->
             page = _page(evidence)
             respelled += make_legible(page)
             document.savefig(page)
+            page.clear()  # Its parts refer to each other, and would wait long for Python's collector.
             pages += 1
     if not pages:
         raise InputError(f"{path}: there is no located event to make a sheet of.")

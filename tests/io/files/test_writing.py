@@ -7,13 +7,8 @@ from hypothesis import strategies as st
 
 from arrayview.io.files.writing import Numbers, csv_cell, write_csv
 
-KINDS = (
-    st.floats(),
-    st.floats(width=32).map(np.float32),
-    st.text(',"\r\n =na1é', max_size=4),
-    st.booleans(),
-    st.integers(),
-)
+TEXTS = st.text(',"\r\n =na1é', max_size=4)
+KINDS = st.floats(), st.floats(width=32).map(np.float32), TEXTS, st.booleans(), st.integers()
 COLUMN = st.sampled_from([*KINDS, st.none(), st.one_of(*KINDS, st.sampled_from([0, 1, 1.0]))]).flatmap(
     lambda cells: st.lists(cells | st.none(), min_size=3, max_size=3)
 )
