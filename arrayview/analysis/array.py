@@ -12,8 +12,9 @@ from arrayview.core.estimation.analysis import reach_s
 from arrayview.core.geometry import Geometry, Place, Site
 from arrayview.core.pauses import recorded_parts
 from arrayview.core.recording import Recording
-from arrayview.core.signal.filters import bandpass, bandpass_around
+from arrayview.core.signal.filters import bandpass_around
 from arrayview.core.signal.levels import Levels, check_levels, equalised, equalised_components
+from arrayview.core.signal.long_traces import bandpass_any
 from arrayview.core.slowness import KM_PER_DEG
 from arrayview.core.spans import Band, Window
 from arrayview.io.waveforms.selection import Selection
@@ -192,7 +193,7 @@ class PreparedArray:
         """
         if band is not None and band == self.filtered_to:
             return self.in_use.narrowed(self.recording, window).flipped(self.flipped)
-        return bandpass(self.unfiltered(window.padded(band.settling_s if band else 0.0)), band).cut(window)
+        return bandpass_any(self.unfiltered(window.padded(band.settling_s if band else 0.0)), band).cut(window)
 
     def unfiltered_components(self, window: Window, purpose: str) -> Components:
         """As `unfiltered`, for the sites in use that have three components. `purpose` names the method in errors."""

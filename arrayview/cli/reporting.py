@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from json.encoder import encode_basestring_ascii
 from typing import Any
 
 import numpy as np
@@ -39,8 +40,11 @@ class Records:
 
 def _json_values(column: Array | list[Any]) -> list[str]:
     if isinstance(column, np.ndarray):
-        return [repr(value) if math.isfinite(value) else "null" for value in column.tolist()]
-    return [json.dumps(value if isinstance(value, str) else _plain(value)) for value in column]
+        texts = list(map(repr, column.tolist()))
+        for at in np.flatnonzero(~np.isfinite(column)).tolist():
+            texts[at] = "null"
+        return texts
+    return [encode_basestring_ascii(value) if isinstance(value, str) else json.dumps(_plain(value)) for value in column]
 
 
 def slowness_json(value: Estimate | Slowness | None) -> dict[str, Any]:

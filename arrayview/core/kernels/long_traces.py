@@ -24,7 +24,7 @@ from arrayview.core.kernels.vectors import (
 from arrayview.core.types import Array
 
 #: The number of pieces that are filtered side by side, and of samples that go into or out of a lane at a time.
-LANES, _BLOCK = 32, 64
+LANES, _BLOCK = 2 * REGISTER, 64
 #: Where each time begins in a block of time by lanes, and each lane in a block of lanes by time.
 _TIMES, _SPACED = np.arange(_BLOCK) * LANES, np.arange(LANES) * _BLOCK
 #: The loops take a piece as so many flat indices, in this order.

@@ -52,7 +52,8 @@ class BeamLevels:
         self._rows = [sites[beam.sites] for beam in self.beams]
         # Each beam's rows, padded with -1 to the same length.
         self._sites = np.array([rows + [-1] * (len(template.ids) - len(rows)) for rows in self._rows])
-        self._delays_s = np.array([template.geometry.delays_s(beam.slowness) for beam in self.beams])
+        steerings = np.array([(beam.slowness.east_s_per_km, beam.slowness.north_s_per_km) for beam in self.beams])
+        self._delays_s = template.geometry.delay_table_s(*steerings.T)
         self.moveout_s = float(np.abs(self._delays_s).max())
         self._by_band: dict[Band, list[int]] = defaultdict(list)
         for index, beam in enumerate(self.beams):

@@ -176,8 +176,8 @@ class CodaSearch:
     A find is dropped if the detector itself has reported an S, or an incoherent signal that may be one, by then.
     """
 
-    def __init__(self, source: Source, recipe: Recipe, corrections: AnyCorrections | None) -> None:
-        self._source, self._recipe, self._corrections = source, recipe, corrections
+    def __init__(self, recipe: Recipe, corrections: AnyCorrections | None) -> None:
+        self._recipe, self._corrections = recipe, corrections
         self._waiting: list[Arrival] = []
         self._searched: Arrival | None = None
 
@@ -186,7 +186,7 @@ class CodaSearch:
         """The time of the first find that has not been handed out. The search is not complete beyond it."""
         return min((each.time_s for each in self._waiting), default=math.inf)
 
-    def joined(self, arrivals: list[Arrival], until_s: float) -> list[Arrival]:
+    def joined(self, arrivals: list[Arrival], until_s: float, source: Source) -> list[Arrival]:
         """The detector's next arrivals, which are all that it has before `until_s`, with the finds that are due."""
         due, sta_s = [], self._recipe.averages.sta_s
         for arrival in arrivals:
@@ -197,7 +197,7 @@ class CodaSearch:
                 last and arrival.time_s - last.time_s < _LATEST * sta_s and (arrival.snr or 0) < (last.snr or 0)
             )
             if not is_in_coda and hides_an_s(arrival, self._recipe, self._corrections):
-                self._searched, found = arrival, search_coda(self._source, arrival, self._recipe, self._corrections)
+                self._searched, found = arrival, search_coda(source, arrival, self._recipe, self._corrections)
                 # What was found after a weaker P may be this one's coda.
                 self._waiting = [found] if found else []
         return sorted(arrivals + due + self._due(until_s), key=lambda each: each.time_s)

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -81,6 +81,21 @@ def _read(source: Source, window: Window) -> Recording:
     return source.read(window.overlap(source.span) or source.span)
 
 
+def _holding(source: Source, wide: Window, recording: Recording) -> Source:
+    """The source, but whatever lies within `wide` is cut from its recording, and from components that are read once."""
+    components = cache(partial(source.read_components, wide.overlap(source.span) or source.span))
+
+    def read(window: Window) -> Recording:
+        return recording.cut(window) if wide.covers(window) else _read(source, window)
+
+    def read_components(window: Window) -> Components | None:
+        return (
+            components() if wide.covers(window) else source.read_components(window.overlap(source.span) or source.span)
+        )
+
+    return replace(source, read=read, read_components=read_components)
+
+
 def run_detector(
     source: Source,
     recipe: Recipe,
@@ -103,7 +118,7 @@ def run_detector(
     averages, template = recipe.averages, source.template
     span = span or source.span
     levels = _levels_for(template, recipe.beams(), recipe)
-    sta_lta, coda = _ratios_for(levels.beams, recipe), CodaSearch(source, recipe, corrections)
+    sta_lta, coda = _ratios_for(levels.beams, recipe), CodaSearch(recipe, corrections)
     merger = TriggerMerger(averages, levels.moveout_s)
     first = math.floor(max(span.start_s - lead_s(averages), source.span.start_s) / averages.sta_s)
     end = math.ceil(min(span.end_s + merger.lag_s, source.span.end_s) / averages.sta_s)
@@ -128,11 +143,7 @@ def run_detector(
     for (at, _, window, wide, recording), values in in_threads(with_levels, map(read, range(first, end, size))):
         is_last, fraction = at + size >= end, min((at + size - first) / (end - first), 1)
         progress(fraction)
-
-        @cache
-        def components(wide: Window = wide) -> Components | None:
-            return source.read_components(wide.overlap(source.span) or source.span)
-
+        held = _holding(source, wide, recording)
         triggers = sta_lta.feed(values, window.start_s)
         triggers += sta_lta.finish(window.end_s) if is_last else []
         arrivals = []
@@ -143,17 +154,13 @@ def run_detector(
                 continue
             beam = levels.beams[trigger.beam]
             needed = needed_window(template, trigger, beam, recipe)
-            near, motion = (
-                (recording.cut(needed), components())
-                if wide.covers(needed)
-                else (_read(source, needed), components(needed))
-            )
-            arrival = measure_detection(near, motion, trigger, beam, recipe, corrections)
+            motion = held.read_components(needed)
+            arrival = measure_detection(held.read(needed), motion, trigger, beam, recipe, corrections)
             # A weaker trigger in the coda can lead back to the onset that has just been reported.
             if not (last and is_repeat(arrival, last, averages) and trigger.snr < (last.snr or 0)):
                 arrivals.append(last := arrival)
         final_s = math.inf if is_last else window.end_s - merger.lag_s - 3 * averages.sta_s
-        arrivals = coda.joined(arrivals, final_s)
+        arrivals = coda.joined(arrivals, final_s, held)
         searched_s = min(final_s, coda.earliest_waiting_s, span.end_s)
         searched = Window(span.start_s, max(searched_s - span.start_s, 1e-3))
         warnings = (*template.warnings, *levels.warnings)

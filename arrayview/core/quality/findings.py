@@ -14,7 +14,8 @@ from arrayview.core.estimation.plausibility import STATIC_S_PER_KM
 from arrayview.core.geometry import NEARLY_LINEAR
 from arrayview.core.quality.likeness import Likeness, compare_with_beam
 from arrayview.core.recording import Recording
-from arrayview.core.signal.filters import bandpass, bandpass_around
+from arrayview.core.signal.filters import bandpass_around
+from arrayview.core.signal.long_traces import bandpass_any
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Array, Progress, no_progress
 
@@ -88,7 +89,7 @@ def check_channels(
 
 
 def window_for_checks(
-    recording: Recording, span: Window, band: Band, run_filter: Callable[[Recording, Band], Recording] = bandpass
+    recording: Recording, span: Window, band: Band, run_filter: Callable[[Recording, Band], Recording] = bandpass_any
 ) -> Window:
     """Choose the window of a long span in which faults show best: the one with the strongest signal."""
     part = recording.live().cut(span)

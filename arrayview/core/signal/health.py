@@ -12,6 +12,8 @@ from arrayview.core.types import Array
 #: The full scale, in counts, of digitisers with 12, 16 and 24 bits.
 _FULL_SCALES = (2**11, 2**15, 2**23)
 _BLOCK = 16
+#: A long trace is searched in parts of this many samples, which stay in the processor's cache.
+_PART = 65536
 #: A spike's step is this many times any other step near it, and this many times the usual largest step of a block.
 _SPIKE_OVER_NEIGHBOURS, _SPIKE_OVER_USUAL = 8, 20
 
@@ -27,7 +29,8 @@ def sample_faults(pieces: Sequence[Piece]) -> tuple[str, ...]:
     if len(samples) == 0 or (low := samples.min()) == (high := samples.max()):
         return ("dead",)
     is_clipped = _is_clipped(samples, float(low), float(high))
-    faults = {"clipped": is_clipped, "spiky": any(map(_has_spikes, parts)), "overlaps": _disagree(pieces)}
+    is_spiky = any(_has_spikes(part, float(high) - float(low)) for part in parts)
+    faults = {"clipped": is_clipped, "spiky": is_spiky, "overlaps": _disagree(pieces)}
     return tuple(flag for flag, holds in faults.items() if holds)
 
 
@@ -50,7 +53,7 @@ def _is_clipped(samples: Array, low: float, high: float) -> bool:
         if reached and np.count_nonzero(samples == -full) + np.count_nonzero(samples == full - 1) >= 2:
             return True
     for limit in (low, high):
-        at_limit = np.flatnonzero(samples == samples.dtype.type(limit))
+        at_limit = (samples == samples.dtype.type(limit)).nonzero()[0]
         if len(at_limit) > 3 and np.count_nonzero(np.diff(at_limit) == 1) >= 3:
             # A quiet trace of few distinct counts also repeats its extremes, but its neighbours more often.
             near_limit = np.count_nonzero(np.abs(samples - limit) < 0.05 * (high - low))
@@ -60,17 +63,31 @@ def _is_clipped(samples: Array, low: float, high: float) -> bool:
     return False
 
 
-def _has_spikes(samples: Array) -> bool:
-    """Whether the trace jumps out and back within a few samples, which an anti-alias filter would not let through."""
+def _steps(samples: Array) -> Array:
+    values = samples.astype(np.float32)
+    return np.abs(values[1:] - values[:-1])
+
+
+def _has_spikes(samples: Array, spread: float) -> bool:
+    """Whether the trace jumps out and back within a few samples, which an anti-alias filter would not let through.
+
+    `spread` is at least the difference between its highest and its lowest value.
+    """
     blocks = (len(samples) - 1) // _BLOCK
     if blocks < 8:
         return False
-    values = samples[: blocks * _BLOCK + 1].astype(np.float32)
-    steps, stride = np.abs(values[1:] - values[:-1]), max(1, blocks // 2048)
+    samples, stride = samples[: blocks * _BLOCK + 1], max(1, blocks // 2048)
     # A block's first step is no larger than its largest, which clears most traces at a fraction of the cost.
-    firsts = steps[:: _BLOCK * stride]
-    if 2 * np.count_nonzero(_SPIKE_OVER_USUAL * firsts >= steps.max()) > len(firsts):
+    firsts = np.abs(
+        samples[1 :: _BLOCK * stride].astype(np.float32) - samples[: -1 : _BLOCK * stride].astype(np.float32)
+    )
+    usual_first = np.partition(firsts, (len(firsts) - 1) // 2)[(len(firsts) - 1) // 2]
+    if _SPIKE_OVER_USUAL * usual_first >= spread:
         return False
+    parts = (_steps(samples[at : at + _PART + 1]).max() for at in range(0, len(samples) - 1, _PART))
+    if all(_SPIKE_OVER_USUAL * usual_first >= largest for largest in parts):
+        return False
+    steps = _steps(samples)
     largest = reduce(np.maximum, steps.reshape(blocks, _BLOCK).T)
     # NumPy's median and pad cost more than all the rest for the short pieces of an archive.
     ordered = np.sort(largest[::stride])

@@ -1,7 +1,7 @@
 """`bandpass` and `Pyramid.of` for hours of data, by compiled loops. Their results are the same, within rounding.
 
 They are several times as fast, but loading Numba takes longer than a short command does. So they are for the
-window, which has it loaded.
+window, which has it loaded, and for so many samples that the loading pays.
 """
 
 import math
@@ -28,6 +28,8 @@ _SETTLED = 1e-12
 _PIECE, _LONGEST_LEAD = 2048, 30_000
 #: Rows are handed to the threads in batches of about so many samples.
 _BATCH_SAMPLES = 1_000_000
+#: The plain filter takes as long for this many samples as loading Numba does.
+_WORTH_LOADING_SAMPLES = 10_000_000
 
 
 def is_long(recording: Recording) -> bool:
@@ -38,6 +40,12 @@ def is_long(recording: Recording) -> bool:
 def filter_for(recording: Recording) -> Callable[..., Recording]:
     """`bandpass_long` for a long recording and for any part of it, or else `bandpass`."""
     return bandpass_long if is_long(recording) else bandpass
+
+
+def bandpass_any(recording: Recording, band: Band | None) -> Recording:
+    """Filter a recording of any length by whichever filter is quicker, in a program that may not have loaded Numba."""
+    is_worth_loading = len(recording.channels) * recording.total_count > _WORTH_LOADING_SAMPLES
+    return (bandpass_long if is_worth_loading else bandpass)(recording, band)
 
 
 def bandpass_long(recording: Recording, band: Band | None, progress: Progress = no_progress) -> Recording:

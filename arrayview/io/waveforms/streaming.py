@@ -71,7 +71,13 @@ class Stream:
         def read(window: Window) -> Recording:
             return _read(self.dataset, self.plan, self.selection, self.grid.within(window), [])
 
+        sensors = set(map(sensor_of, self.template.ids))
+        unused = {extent.channel_id for extent in self.dataset.extents}.difference(self.plan.inputs)
+        has_others = len(self.plan.inputs) > len(sensors) or not sensors.isdisjoint(map(sensor_of, unused))
+
         def components(window: Window) -> Components | None:
+            if not has_others:
+                return None
             return read_components(self.dataset, self.template, self.grid.within(window), self.selection, [])
 
         return Source(self.template, self.span, read, components)
