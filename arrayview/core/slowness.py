@@ -10,6 +10,8 @@ from arrayview.core.errors import InputError
 from arrayview.core.presenting import Presentable
 
 KM_PER_DEG = 111.195
+#: A smaller slowness counts as zero, and so has neither a direction nor a velocity.
+LEAST_S_PER_KM = 1e-7
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Slowness:
     @property
     def is_zero(self) -> bool:
         """True for a vertical wave, allowing for rounding."""
-        return self.s_per_km < 1e-7
+        return self.s_per_km < LEAST_S_PER_KM
 
     @property
     def velocity_km_per_s(self) -> float | None:

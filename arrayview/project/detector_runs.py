@@ -114,15 +114,17 @@ class DetectorRun:
             return
         protected = self._protected_events(near)
         taken = Standing(self._reviewed(stretch.own(near), protected))
-        new = [detection for detection in found if not stretch.repeats(detection, taken)]
+        new, left_out = list[Arrival](), list[Arrival]()
+        for detection in found:
+            (left_out if stretch.repeats(detection, taken) else new).append(detection)
         recent = self._in_open_events(stretch.stored, start_s - _EVENT_S)
         associated = self._associated(recent, new, recipe, protected)
         self._project.edit(RUN_LABEL, [stretch.recipe_setting, *self._arrays_to_store(), *associated], group=self)
         del stretch.waiting[-len(found) :]
         stretch.stored += new
-        stretch.left_out += [detection for detection in found if stretch.repeats(detection, taken)]
+        stretch.left_out += left_out
         self.added.update(detection.id for detection in new)
-        self.skipped += len(found) - len(new)
+        self.skipped += len(left_out)
 
     def add_part(self, part: SearchedPart) -> None:
         """Store a part at once, in place of the untouched detections of its time, and form the events about it afresh.

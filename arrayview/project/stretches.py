@@ -66,6 +66,9 @@ class Stretch:
         They take its place in association too. Without its first P, an event would be formed from later phases alone.
         """
         own = (each for each in arrivals if not (each.recipe or each.event_id or each.status == "rejected"))
-        detections = [*self.left_out, *self.waiting]
-        alone = ((each, Standing([each])) for each in own)
-        return [each for each, standing in alone if any(self.repeats(found, standing) for found in detections)]
+        found = Standing([*self.left_out, *self.waiting])
+        return [
+            each
+            for each in own
+            if any(self.repeats(replace(each, time_s=time_s), found) for time_s in first_times_s([each]))
+        ]

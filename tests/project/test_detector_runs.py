@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from arrayview.analysis.search_parts import SearchedPart
 from arrayview.core.errors import InputError
 from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.monitoring.detector import DetectionChunk
@@ -172,3 +173,10 @@ def test_an_arrival_that_the_analyst_saved_takes_the_place_of_its_detection_in_t
         detect(project)
     assert list(events_of(project).values()) == [EVENTS[0], [(1180.4, "Pn"), (1220.0, "S")], *EVENTS[2:]]
     assert (at(project, 1180.4).status, at(project, 1000.0)) == ("accepted", unrelated)
+
+
+def test_a_saved_arrival_takes_its_detections_place_in_a_part_of_live_data_too(project):
+    project.edit("save", [ARRAY.own(replace(detection(1180.4, "Pn"), snr=None, status="accepted", edited_s=1.0))])
+    found = detection(1180, "Pn"), detection(1220, "S")
+    DetectorRun(project).add_part(SearchedPart(ARRAY, RECIPE, None, Window(1100, 200), found))
+    assert list(events_of(project).values()) == [[(1180.4, "Pn"), (1220.0, "S")]]

@@ -164,11 +164,11 @@ def analyse(
         raise InputError(f"1 to {MAX_PEAKS} peaks can be measured on a map, not {peaks}.")
     method_named(method)
     data = replace(estimator_input(filtered, window, band, grid, method, components), sources=sources)
-    return assess(find_peak(data, grid, method, progress, levels=levels, may_be_line=may_be_line), peaks)
+    return _assess(_find_peak(data, grid, method, progress, levels=levels, may_be_line=may_be_line), peaks)
 
 
 @dataclass(frozen=True, eq=False)
-class FoundPeak:
+class _FoundPeak:
     """A map and its peak, not yet assessed. `data` are the channels that were used, as they were scaled."""
 
     data: EstimatorInput
@@ -179,16 +179,10 @@ class FoundPeak:
     level_warnings: tuple[str, ...]
 
 
-def find_peak(
-    data: EstimatorInput,
-    grid: SlownessGrid,
-    method: str = "fk",
-    progress: Progress = no_progress,
-    *,
-    levels: Levels = "auto",
-    may_be_line: bool = False,
-) -> FoundPeak:
-    """The first half of `analyse`, for a caller that has no use for the rest unless the peak lies where it expects."""
+def _find_peak(
+    data: EstimatorInput, grid: SlownessGrid, method: str, progress: Progress, *, levels: Levels, may_be_line: bool
+) -> _FoundPeak:
+    """Search the map, and again without any channels that lack data where the wave passes them."""
     chosen = method_named(method)
     data, scaled = _equalised(data, levels)
     left_out: list[str] = []
@@ -207,11 +201,11 @@ def find_peak(
     warnings = [f"Left out for a gap or a flat trace in the window: {listing(left_out)}."] if left_out else []
     if short := [data.recording.ids[i] for i in np.flatnonzero(np.isnan(rows).any(axis=(0, 2)))]:
         warnings.append(f"A short gap in the window counts as zeros: {listing(short)}.")
-    return FoundPeak(data, grid, method, found, (*warnings, *layout_cautions), scaled)
+    return _FoundPeak(data, grid, method, found, (*warnings, *layout_cautions), scaled)
 
 
-def assess(peak: FoundPeak, peaks: int = 1) -> SlownessAnalysis:
-    """The second half of `analyse`: the peak's power, errors, quality and warnings, and any further peaks."""
+def _assess(peak: _FoundPeak, peaks: int = 1) -> SlownessAnalysis:
+    """The peak's power, errors, quality and warnings, and any further peaks."""
     data, grid, found, chosen = peak.data, peak.grid, peak.search, METHODS[peak.method]
     geometry, spectra = data.recording.geometry, steered_spectra(data, found.peak)
     doubts = weigh_peak(data, found.map, spectra)

@@ -74,7 +74,7 @@ def weigh_peak(data: EstimatorInput, power: SlownessMap, spectra: Spectra) -> Pe
     lobes = _ridges(data, power) if data.recording.geometry.is_line else power.lobes(2)
     return PeakStanding(
         spectra.steering.s_per_km > power.grid.max_s_per_km - power.grid.step_s_per_km,
-        _chance_level(data, power, spectra),
+        chance_level(data, power.grid, spectra),
         spectra.relative_power,
         lobes[1][0] if len(lobes) == 2 else None,
         10 * math.log10(lobes[0][1] / lobes[1][1]) if len(lobes) == 2 else math.inf,
@@ -139,7 +139,7 @@ def side_lobe_cautions(
     return [f"The first wave and noise could give the beam power at peak {listing(doubtful)}: it may be no wave."]
 
 
-def _chance_level(data: EstimatorInput, power: SlownessMap, spectra: Spectra) -> float:
+def chance_level(data: EstimatorInput, grid: SlownessGrid, spectra: Spectra) -> float:
     """The relative power that independent noise seldom exceeds anywhere on the map."""
     from scipy.special import betaincinv
 
@@ -147,7 +147,7 @@ def _chance_level(data: EstimatorInput, power: SlownessMap, spectra: Spectra) ->
     independent = max(1.0, float(shares.sum() ** 2 / (spectra.redundancy * np.sum(shares**2))))
     geometry = data.recording.geometry
     lobe_s_per_km = finest_step_s_per_km(geometry, float(shares @ spectra.frequencies_hz / shares.sum()))
-    beams = 1 + 2 * (power.grid.max_s_per_km / lobe_s_per_km) ** 2
+    beams = 1 + 2 * (grid.max_s_per_km / lobe_s_per_km) ** 2
     return float(betaincinv(independent, independent * (len(geometry) - 1), 1 - 0.01 / beams))
 
 

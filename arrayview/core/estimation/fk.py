@@ -37,7 +37,7 @@ def fk_map(data: EstimatorInput, grid: SlownessGrid, progress: Progress) -> MapS
 
 def strongest_wave(data: EstimatorInput, grid: SlownessGrid, progress: Progress) -> Spectra:
     """Search the slowness plane for the wave of the highest relative power, and return the spectra steered to it."""
-    summits = _tiled_map(data, grid, progress).summits(_CANDIDATES) or [(Slowness(), 0.0)]
+    summits = coarse_map(data, grid, progress).summits(_CANDIDATES) or [(Slowness(), 0.0)]
     # A coarse grid can rank two lobes wrongly, so all that come near the highest are climbed.
     followed = [climb_to_wave(data, grid, start) for start, power in summits if power >= 0.7 * summits[0][1]]
     return max(followed, key=lambda spectra: spectra.relative_power)
@@ -129,7 +129,8 @@ class Tiling:
         return cls(search, within, tiles)
 
 
-def _tiled_map(data: EstimatorInput, grid: SlownessGrid, progress: Progress) -> SlownessMap:
+def coarse_map(data: EstimatorInput, grid: SlownessGrid, progress: Progress) -> SlownessMap:
+    """The relative power on the search grid of `Tiling`. Its highest point lies a little below the true peak."""
     geometry = data.recording.geometry
     tiling = Tiling.of(geometry, data.band.high_hz, data.window.length_s, grid.max_s_per_km)
     points, within, size = tiling.search.points, tiling.within, len(tiling.within)

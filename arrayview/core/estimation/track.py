@@ -12,7 +12,7 @@ from arrayview.core.estimation.analysis import Peak
 from arrayview.core.estimation.maps import SlownessGrid
 from arrayview.core.geometry import Geometry
 from arrayview.core.presenting import Presentable
-from arrayview.core.slowness import LineSlowness, Slowness, SlownessError
+from arrayview.core.slowness import LEAST_S_PER_KM, LineSlowness, Slowness, SlownessError
 from arrayview.core.spans import Band, Window
 from arrayview.core.types import Array, frozen
 
@@ -58,12 +58,12 @@ class SlownessTrack(Presentable):
     @property
     def velocity_km_per_s(self) -> Array:
         """Each window's apparent velocity. NaN at zero slowness."""
-        return 1 / np.where(self.s_per_km < 1e-7, np.nan, self.s_per_km)
+        return 1 / np.where(self.s_per_km < LEAST_S_PER_KM, np.nan, self.s_per_km)
 
     @cached_property
     def backazimuth_deg(self) -> Array:
         """Each window's backazimuth, clockwise from north in [0, 360). NaN at zero slowness, and on a line."""
-        return frozen(np.where((self.s_per_km < 1e-7) | self.geometry.is_line, np.nan, self._directions_deg))
+        return frozen(np.where((self.s_per_km < LEAST_S_PER_KM) | self.geometry.is_line, np.nan, self._directions_deg))
 
     @property
     def _directions_deg(self) -> Array:
@@ -78,7 +78,7 @@ class SlownessTrack(Presentable):
     def backazimuth_error_deg(self) -> Array:
         """One standard deviation of each backazimuth: the error across the vector over its length, up to 180°."""
         across = self._error_along(self.backazimuth_deg + 90)
-        return np.minimum(np.degrees(across / np.maximum(self.s_per_km, 1e-7)), 180)
+        return np.minimum(np.degrees(across / np.maximum(self.s_per_km, LEAST_S_PER_KM)), 180)
 
     def _error_along(self, azimuths_deg: Array) -> Array:
         units = np.column_stack([np.sin(np.radians(azimuths_deg)), np.cos(np.radians(azimuths_deg))])

@@ -13,7 +13,10 @@ from dataclasses import replace
 import numpy as np
 
 from arrayview.core.errors import InputError
-from arrayview.core.estimation.analysis import SlownessAnalysis, assess, estimator_input, find_peak, reach_s
+from arrayview.core.estimation.analysis import SlownessAnalysis, analyse, estimator_input, reach_s
+from arrayview.core.estimation.cautions import chance_level
+from arrayview.core.estimation.fk import coarse_map
+from arrayview.core.estimation.spectra import steered_spectra
 from arrayview.core.monitoring.arrival import EMERGENT, Arrival, analysis_fields
 from arrayview.core.monitoring.attributes import amplitude_fields, search_grid
 from arrayview.core.monitoring.beam_levels import beam_powers
@@ -26,7 +29,7 @@ from arrayview.core.signal.levels import equalised
 from arrayview.core.slowness import Slowness, angle_difference_deg
 from arrayview.core.source import Source
 from arrayview.core.spans import Band, Window
-from arrayview.core.types import Array
+from arrayview.core.types import Array, no_progress
 
 #: After a weaker P, the LTA stays low enough for S to trigger by itself.
 STRONG_SNR, _LEAST_CHANCE_OF_REGIONAL = 15.0, 0.1
@@ -161,11 +164,16 @@ def _s_wave(filtered: Recording, window: Window, band: Band, p: Arrival, recipe:
     """The f-k analysis of the window, if it shows a wave that is slower than P and comes from its direction."""
     with contextlib.suppress(InputError):
         grid = search_grid(filtered, band)
-        found = find_peak(estimator_input(filtered, window, band, grid, "fk", None), grid)
-        slowness = found.search.peak
+        data = estimator_input(filtered, window, band, grid, "fk", None)
+        # The window was chosen as the best of many, so a peak that passes chance only once it is refined is no proof.
+        summits = coarse_map(data, grid, no_progress).summits(1)
+        if not any(power >= chance_level(data, grid, steered_spectra(data, at)) for at, power in summits):
+            return None
+        analysis = analyse(filtered, window, band, grid)
+        slowness = analysis.peak.slowness
         turn_deg = abs(angle_difference_deg(slowness.backazimuth_deg or 0.0, p.backazimuth_deg or 0.0))
         is_slower = slowness.s_per_km >= (p.slowness_s_per_km or 0.0) + _LEAST_SLOWER_S_PER_KM
-        if is_slower and turn_deg <= recipe.events.max_turn_deg and (analysis := assess(found)).quality < 4:
+        if is_slower and turn_deg <= recipe.events.max_turn_deg and analysis.quality < 4:
             return analysis
     return None
 

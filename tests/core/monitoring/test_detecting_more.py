@@ -6,14 +6,17 @@ import pytest
 from scipy.signal import butter, sosfilt
 
 import arrayview
+from arrayview.core.monitoring.beam_levels import beam_powers
 from arrayview.core.monitoring.default_recipe import default_recipe
 from arrayview.core.monitoring.detector import trace_detector
 from arrayview.core.monitoring.f_statistic import threshold_ratio
 from arrayview.core.monitoring.recipe import BeamSet, EventRules, FSettings, PhaseLimits
+from arrayview.core.slowness import Slowness
+from arrayview.core.spans import Band
 from arrayview.io.resources.recipes import parse_recipe, recipe_text
 from tests.benchmarks import known_events
 from tests.core.monitoring.test_detector import RECIPE, RING, TRUTH, detect, noisy
-from tests.support import T0, cli_json, off_by_deg, run_cli, spiral, waves, write_folder
+from tests.support import T0, cli_json, lateness_s, off_by_deg, recording_of, run_cli, spiral, waves, write_folder
 from tests.support_detection import placed_spiral, wave_trains
 from tests.support_live import regional_array
 
@@ -87,6 +90,16 @@ def test_an_s_that_hardly_rises_above_the_coda_is_found_whatever_the_chunks(long
     (found,) = (arrival for arrival in detect(long_coda, recipe) if arrival.time_s > T0 + 60)
     assert (found.beam, found.phase) == ("coda", "Sn") and abs(found.time_s - T0 - 120) < found.time_error_s
     assert [a.time_s for a in detect(long_coda, recipe, chunk_s=23) if a.beam == "coda"] == [found.time_s]
+
+
+def test_beam_powers_are_those_of_a_plane_wave_and_lack_only_where_too_few_channels_are_left():
+    geometry, times_s = spiral(9), np.arange(2400) / 40
+    samples = 3 * np.sin(2 * np.pi * 4 * (times_s - lateness_s(geometry, 70, 0.2)[:, None]))
+    samples[1:, 1200:1600] = np.nan
+    steerings = [Slowness.from_polar(70, 0.2), Slowness.from_polar(250, 0.2)]
+    toward, away = beam_powers(recording_of(geometry, samples), Band(2, 6), steerings, T0 + np.arange(2, 58, 4.0))
+    assert np.flatnonzero(np.isnan(toward)).tolist() == [6, 7, 8, 9]
+    assert np.allclose(toward[~np.isnan(toward)], 9 * 3**2 / 2, rtol=0.02) and np.nanmax(away) < 0.3 * toward[0]
 
 
 @pytest.mark.parametrize("seed", range(3))

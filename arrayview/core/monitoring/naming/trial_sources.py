@@ -1,7 +1,7 @@
 """The distances and depths that are tried for a P at one array, with the later phases that each would send there."""
 
 from dataclasses import dataclass, fields
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -102,14 +102,20 @@ def _cells() -> tuple[Array, Array, Array, Array]:
     return nearest, farthest, top, bottom
 
 
-def _arrival(name: str, distances_deg: Array, depths_km: Array, crust: tuple[Layer, ...]) -> tuple[Array, Array]:
-    """A phase's delay after the first P, and its slowness."""
-    if name in ("pPP", "sPP"):
-        # The table lacks these. They leave the source at the angle of the depth phase at half the distance.
-        delays_s, s_per_km = _arrival("PP", distances_deg, depths_km, crust)
-        return delays_s + _arrival(name[:2], distances_deg / 2, depths_km, crust)[0], s_per_km
-    times_s, s_per_km = travel_time("S" if name in ("Sg", "Sn") else name, distances_deg, depths_km, crust)
-    return times_s - travel_time("P", distances_deg, depths_km, crust)[0], np.abs(s_per_km)
+class _Times:
+    """Travel times from some sources. Each phase is looked up once, though many delays need it."""
+
+    def __init__(self, distances_deg: Array, depths_km: Array, crust: tuple[Layer, ...]) -> None:
+        self.of = cache(lambda name, share=1.0: travel_time(name, share * distances_deg, depths_km, crust))
+
+    def after_p(self, name: str) -> tuple[Array, Array]:
+        """A phase's delay after the first P, and its slowness."""
+        if name in ("pPP", "sPP"):
+            # The table lacks these. They leave the source at the angle of the depth phase at half the distance.
+            delays_s, s_per_km = self.after_p("PP")
+            return delays_s + (self.of(name[:2], 0.5)[0] - self.of("P", 0.5)[0]), s_per_km
+        times_s, s_per_km = self.of("S" if name in ("Sg", "Sn") else name)
+        return times_s - self.of("P")[0], np.abs(s_per_km)
 
 
 def _chances(phase: LaterPhase, distances_deg: Array, depths_km: Array) -> Array:
@@ -135,14 +141,13 @@ def trial_sources(crust: tuple[Layer, ...], max_s_minus_p_s: float) -> TrialSour
     shares = np.diff(np.interp(np.log([nearest, farthest]), np.log(_DISTANCES_DEG), _NEARER), axis=0)[0]
     shares *= np.diff(np.interp([top, bottom], _DEPTHS_KM, _SHALLOWER), axis=0)[0]
     shares *= np.where(is_near & ~in_crust, _NEAR_AND_DEEP, 1) / (1 + (depths_km / (200 * distances_deg)) ** 2)
-    first_s, first_s_per_km = travel_time("P", distances_deg, depths_km, crust)
+    middles = _Times(distances_deg, depths_km, crust)
+    edges = _Times(farthest, depths_km, crust), _Times(distances_deg, bottom, crust)
+    first_s, first_s_per_km = middles.of("P")
     rows = []
     for phase in LATER_PHASES:
-        delays_s, s_per_km = _arrival(phase.name, distances_deg, depths_km, crust)
-        across_cell_s = [
-            np.nan_to_num(_arrival(phase.name, edge_deg, edge_km, crust)[0] - delays_s)
-            for edge_deg, edge_km in ((farthest, depths_km), (distances_deg, bottom))
-        ]
+        delays_s, s_per_km = middles.after_p(phase.name)
+        across_cell_s = [np.nan_to_num(edge.after_p(phase.name)[0] - delays_s) for edge in edges]
         branch = np.array(BRANCH_INDEX[phase.name if phase.named else "PP"])
         # Part of the model's error is the same for P, and drops out of the delay.
         model_s = allowances.model_error_s(branch, distances_deg, first_s + delays_s) * 0.7
