@@ -6,37 +6,47 @@ and need 8 GB of memory.
 """
 
 import contextlib
+import gzip
 import io
+import shutil
 import sys
 import tarfile
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import psutil
 
 import arrayview
+from arrayview import Place
 from arrayview.cli.main import main
 from arrayview.core import sizes
 from arrayview.core.beams import beaman, vespagram
 from arrayview.core.design.plan import MAX_SITES
+from arrayview.core.earth.models import _MOST_POINTS as MAX_MODEL_POINTS
 from arrayview.core.estimation import movie
 from arrayview.core.estimation.analysis import MAX_WINDOW_SAMPLES, METHODS
 from arrayview.core.estimation.maps import MAX_GRID_POINTS
 from arrayview.core.estimation.sliding import MAX_WINDOWS
 from arrayview.core.imaging.scatterers import MAX_NODES
+from arrayview.core.imaging.source_array import _MOST_SAMPLES as MAX_SOURCE_SAMPLES
 from arrayview.core.monitoring.recipe import MAX_BEAMS
+from arrayview.core.pmcc.bands import _MOST_BLOCK_SAMPLES as MAX_BLOCK_SAMPLES
 from arrayview.core.times import format_iso
 from arrayview.io.files.cells import MAX_ROWS
 from arrayview.io.files.obspy_access import MAX_XML_BYTES
-from arrayview.io.files.packing import MAX_MEMBERS
+from arrayview.io.files.packing import MAX_MEMBERS, MAX_UNPACKED_BYTES
 from arrayview.io.files.text import MAX_TEXT_BYTES
+from arrayview.io.maps.images import read_map_image
+from arrayview.io.maps.pixels import MAX_PIXELS
 from arrayview.io.waveforms.obspy_formats import MAX_WHOLE_FILE_BYTES
 from arrayview.io.waveforms.selection import MAX_SHIFT_S
 from tests.benchmarks.measuring import Row, array_recording, duration
 from tests.benchmarks.memory import apart, peak_bytes
 from tests.support import T0, cli_json, spiral, trace, waves, write_folder
+from tests.support_events import array_at, direct_s, events_at, near, record, spread_km
 
 BAND = {"band_hz": (2, 8)}
 
@@ -71,6 +81,15 @@ def samples(folder, share):
         return found.nbytes, (found[-1, -len(day) :] == day).all()
 
     return work
+
+
+def samples_in_a_beam(folder, share):
+    """Each channel has gaps, and one is far too loud, since both take further copies."""
+    recording = one_wave(1000)
+    long = np.tile(recording.samples, int(share * sizes.MAX_SAMPLES) // recording.samples.size)
+    long[:, 1000::100_000], long[0] = np.nan, 50 * long[0]
+    recording, steering = replace(recording, samples=long), arrayview.Slowness.from_polar(60, 0.08)
+    return lambda: (0, np.nanmax(arrayview.beam(recording, steering, **BAND).samples) > 0.5)
 
 
 def channels(folder, share):
@@ -164,6 +183,54 @@ def migration_points(folder, share):
     return work
 
 
+def source_array_samples(folder, share):
+    geometry = array_at(Place(0, 0), spread_km(25, 9.0))
+    places = spread_km(max(int(share * MAX_SOURCE_SAMPLES) // (25 * 3750 * 20), 3), 25)
+    events = events_at([near(Place(0, 50), *each) for each in places])
+    pulses = ([(1.0, direct_s(geometry, event))] for event in events)
+    recordings = [record(geometry, e, p, rate_hz=20, after_s=3700) for e, p in zip(events, pulses, strict=True)]
+
+    def work():
+        found = arrayview.source_array(arrayview.make_gather(recordings, events), span_s=(-40, 3560))
+        return found.samples.nbytes, len(found.events) == len(events)
+
+    return work
+
+
+def correlation_samples(folder, share):
+    """The lowest band sets the length of the blocks that the correlation detector works in."""
+    low_hz = 1.05 * 8 * 25 * 40 * (0.6 * 24 + 12) / (share * MAX_BLOCK_SAMPLES)
+    lines = 'detector = "pmcc"', "[pmcc]", f"band_hz = [{low_hz}, 4]", "band_count = 40", "window_periods = 24"
+    (folder / "recipe.toml").write_text("\n".join(lines))
+    recording = one_wave(3600)
+    return lambda: (0, arrayview.pixels(recording, recipe=folder / "recipe.toml").span == recording.span)
+
+
+def model_rows(folder, share):
+    import obspy.taup
+
+    points = np.array(arrayview.read_model(Path(obspy.taup.__file__).parent / "data" / "ak135.tvel").points)
+    between = np.linspace(0.5, 6370.5, int(share * MAX_MODEL_POINTS) - len(points))
+    between = np.column_stack([between, *(np.interp(between, points[:, 0], points[:, at]) for at in (1, 2))])
+    np.savetxt(folder / "fine.tvel", sorted([*points, *between], key=lambda point: point[0]))
+    asked = Place(0, 0), arrayview.Event(T0, Place(0, 50), 10.0, 5.0)
+
+    def work():
+        own = arrayview.predicted_phases(*asked, model=arrayview.read_model(folder / "fine.tvel"))
+        return 0, abs(own.phase("P").time_s - arrayview.predicted_phases(*asked).phase("P").time_s) < 0.05
+
+    return work
+
+
+def map_pixels(folder, share):
+    from PIL import Image
+
+    side = int((share * MAX_PIXELS) ** 0.5)
+    Image.new("RGB", (side, side), "green").save(folder / "map.png", compress_level=1)
+    (folder / "map.pgw").write_text("0.00001\n0\n0\n-0.00001\n10\n60\n")
+    return lambda: (0, bool(read_map_image(folder / "map.png")))
+
+
 def recipe_beams(folder, share):
     turns = (np.arange(int(share * MAX_BEAMS)) * 360 / MAX_BEAMS / share).round(4).tolist()
     lines = "[[beams]]", 'name = "P00001"', "velocity_km_per_s = 12.5", "band_hz = [2, 8]", "threshold = 4"
@@ -234,16 +301,24 @@ def sac_bytes(folder, share):
 
 def packed_files(folder, share):
     codes, count = with_sites(folder, 10), int(share * MAX_MEMBERS) // 10
-    trace("XX.S00..BHZ", np.sin(np.arange(100))).write(record := io.BytesIO(), "MSEED", reclen=512)
+    trace("XX.S00..BHZ", np.sin(np.arange(100))).write(first := io.BytesIO(), "MSEED", reclen=512)
     with tarfile.open(folder / "all.tar", "w") as packed:
         for number in range(count):
             hours, rest = divmod(number * 25, 36000)
             start = bytes([12 + hours, rest // 600, rest // 10 % 60, 0]) + (rest % 10 * 1000).to_bytes(2)
             for code in codes:
                 member = tarfile.TarInfo(f"{code}/{number}")
-                member.size, raw = 512, record.getvalue().replace(b"S00", code.encode())
+                member.size, raw = 512, first.getvalue().replace(b"S00", code.encode())
                 packed.addfile(member, io.BytesIO(raw[:24] + start + raw[30:]))
     return lambda: (0, arrayview.read(folder).samples.shape == (10, 100 * count))
+
+
+def unpacked_bytes(folder, share):
+    work = sac_bytes(folder, share * MAX_UNPACKED_BYTES / MAX_WHOLE_FILE_BYTES)
+    with (folder / "long.sac").open("rb") as plain, gzip.open(folder / "long.sac.gz", "wb", 1) as packed:
+        shutil.copyfileobj(plain, packed)
+    (folder / "long.sac").unlink()
+    return work
 
 
 def figure_pixels(folder, share):
@@ -260,6 +335,7 @@ def figure_pixels(folder, share):
 CASES = (
     *(samples, channels, grid_points, window_samples, sliding_windows, vespagram_values, beaman_values, movie_values),
     *(migration_points, recipe_beams, layout_sites, slowness_and_shift, figure_pixels),
+    *(samples_in_a_beam, source_array_samples, correlation_samples, model_rows, map_pixels, unpacked_bytes),
     *(table_lines, quakeml_bytes, stationxml_bytes, sac_bytes, packed_files),
 )
 
