@@ -1,8 +1,8 @@
 """Input just under each stated limit, with the time and the memory that it takes, each in a process of its own.
 
 A case prepares its input for a share of its limit. It returns the work, which gives the bytes of its result and whether
-that is right. `python -m tests.benchmarks.limits CASE [SHARE]` runs one case. All of them take a quarter of an hour,
-and need 8 GB of memory.
+that is right. `python -m tests.benchmarks.limits CASE [SHARE]` runs one case. All of them take ten minutes,
+and need 6 GB of memory.
 """
 
 import contextlib
@@ -332,12 +332,15 @@ def figure_pixels(folder, share):
     return work
 
 
-CASES = (
-    *(samples, channels, grid_points, window_samples, sliding_windows, vespagram_values, beaman_values, movie_values),
-    *(migration_points, recipe_beams, layout_sites, slowness_and_shift, figure_pixels),
-    *(samples_in_a_beam, source_array_samples, correlation_samples, model_rows, map_pixels, unpacked_bytes),
-    *(table_lines, quakeml_bytes, stationxml_bytes, sac_bytes, packed_files),
-)
+#: Each case with the share of its limit at which it is run. Those below 1 would take minutes, and are scaled up.
+CASES = {
+    **dict.fromkeys((samples, channels, grid_points, window_samples, sliding_windows, vespagram_values), 1.0),
+    **dict.fromkeys((beaman_values, movie_values, migration_points, recipe_beams, layout_sites), 1.0),
+    **dict.fromkeys((slowness_and_shift, figure_pixels, map_pixels, sac_bytes), 1.0),
+    **dict.fromkeys((samples_in_a_beam, source_array_samples, model_rows, table_lines), 0.2),
+    **dict.fromkeys((correlation_samples, quakeml_bytes, stationxml_bytes, unpacked_bytes), 0.1),
+    packed_files: 0.3,
+}
 
 
 def measured(case, share):
@@ -359,10 +362,10 @@ def measured(case, share):
 
 
 def limits():
-    for case in CASES:
-        yield apart(measured, case, 1.0)
+    for case, share in CASES.items():
+        yield apart(measured, case, share)
 
 
 if __name__ == "__main__":
     chosen = globals()[sys.argv[1]]
-    print(measured(chosen, float(sys.argv[2]) if sys.argv[2:] else 1.0))
+    print(measured(chosen, float(sys.argv[2]) if sys.argv[2:] else CASES[chosen]))

@@ -234,6 +234,7 @@ def form_source_array(gather: EventGather, settings: SourceSettings, run: Run = 
     receivers = gather.geometry.take([row for row, code in enumerate(gather.geometry.codes) if code in present])
     samples, rate_hz = _on_one_grid(list(found.values()), receivers.codes)
     reference, members = settings.reference, list(found)
+    found.clear()
     times_s = settings.span_s[0] - settings.margin_s + np.arange(samples.shape[2]) / rate_hz
     master = int(np.argmax([snr(rows, times_s, reference, reference.start_s) or 0 for rows in samples]))
     reach = round(settings.max_shift_s * rate_hz) * settings.statics
@@ -256,15 +257,16 @@ def form_source_array(gather: EventGather, settings: SourceSettings, run: Run = 
     polarities = np.where((correlations < 0) & (settings.equalisation != "none"), -1, 1)
     first = round(settings.margin_s * rate_hz)
     times_s = times_s[first:-first]
-    equalised: list[Array] = []
-    for k, lag, polarity in zip(kept, lags, polarities, strict=True):
-        run.progress(0.9 + 0.1 * len(equalised) / len(kept))
+    # Each event is written over its own samples or an earlier event's, so they are not held twice.
+    equalised = samples[: len(kept), :, : len(times_s)]
+    for at, (k, lag, polarity) in enumerate(zip(kept, lags, polarities, strict=True)):
+        run.progress(0.9 + 0.1 * at / len(kept))
         rows = shifted_rows(samples[k], np.full(len(receivers), first + lag), len(times_s))
         if settings.equalisation == "deconvolution":
             rows = deconvolved(rows, times_s, reference, settings.band)
         elif settings.equalisation == "amplitude":
             rows = rows * polarity
-        equalised.append(rows if settings.equalisation == "none" else rows / (rms(rows, times_s, reference) or 1))
+        equalised[at] = rows if settings.equalisation == "none" else rows / (rms(rows, times_s, reference) or 1)
     sources = _source_geometry(members, settings.model)
     assert sources.reference
     arriving = [member.predicted(settings.phase, settings.model).slowness for member in members]

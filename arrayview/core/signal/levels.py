@@ -122,9 +122,10 @@ def _records_the_ground(filtered: Recording, row: int, sizes: Array) -> bool:
 def _mean_squares(samples: Array) -> Array:
     """Along the last axis, over the samples that are present. Zero where there are none."""
     squares = np.einsum("...t,...t->...", samples, samples, dtype=float) / samples.shape[-1]
-    if (gappy := np.isnan(squares)).any():
-        rows = samples[gappy].astype(float)
-        squares[gappy] = np.nansum(rows**2, axis=-1) / np.maximum(np.sum(~np.isnan(rows), axis=-1), 1)
+    # One channel at a time, as copies of all gappy ones would take several times their memory.
+    for row in np.flatnonzero(np.isnan(squares).reshape(len(samples), -1).any(axis=1)):
+        values = samples[row].astype(float)
+        squares[row] = np.nansum(values**2, axis=-1) / np.maximum(np.sum(~np.isnan(values), axis=-1), 1)
     return squares
 
 
