@@ -25,7 +25,8 @@ from arrayview.core.times import format_time
 from arrayview.core.types import Array, Progress, frozen, no_progress
 
 MAX_WINDOWS = 1_000_000
-_CHUNK_SAMPLES = 1_000_000
+#: A thread takes so many windows at once, if they hold no more than so many samples. Fewer make it wait more often.
+_CHUNK_WINDOWS, _CHUNK_SAMPLES = 512, 2_000_000
 
 
 def window_starts_s(span: Window, length_s: float, step_s: float) -> Array:
@@ -140,7 +141,8 @@ def _slide_fk(
         out.failures[first] = filtered.outside_error(Window(starts_s[first], length_s))
     count = filtered.sample_count(length_s)
     search = GridSearch(filtered.geometry, filtered.sampling_rate_hz, band, count, grid.max_s_per_km)
-    size = min(max(_CHUNK_SAMPLES // (len(filtered.channels) * max(count, filtered.sample_count(step_s))), 4), 256)
+    each = len(filtered.channels) * max(count, filtered.sample_count(step_s))
+    size = min(max(_CHUNK_SAMPLES // each, 4), _CHUNK_WINDOWS)
     indices = np.flatnonzero(inside)
     chunks = [indices[at : at + size] for at in range(0, len(indices), size)]
     measure = partial(_measure_chunk, filtered, starts_s, count, band, grid, search, out)

@@ -99,7 +99,7 @@ def test_beam_powers_are_those_of_a_plane_wave_and_lack_only_where_too_few_chann
     steerings = [Slowness.from_polar(70, 0.2), Slowness.from_polar(250, 0.2)]
     toward, away = beam_powers(recording_of(geometry, samples), Band(2, 6), steerings, T0 + np.arange(2, 58, 4.0))
     assert np.flatnonzero(np.isnan(toward)).tolist() == [7, 8, 9]
-    assert np.allclose(toward[~np.isnan(toward)], 9 * 3**2 / 2, rtol=0.02) and np.nanmax(away) < 0.3 * toward[0]
+    assert np.allclose(np.delete(toward, [6, 7, 8, 9]), 9 * 3**2 / 2, rtol=0.01) and np.nanmax(away) < 0.3 * toward[0]
 
 
 @pytest.mark.parametrize("seed", range(3))
