@@ -2,21 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cache, partial
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from arrayview.core.beams.beam import Beam, form_beam
 from arrayview.core.beams.stacks import Stack
-from arrayview.core.components import Components
 from arrayview.core.corrections import Corrections
 from arrayview.core.errors import require_positive
 from arrayview.core.kernels.constants import STEPS_IN_STA
 from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.monitoring.attributes import measure_detection, needed_window
 from arrayview.core.monitoring.beam_levels import BeamLevels
+from arrayview.core.monitoring.chunks import Chunk, read_chunks
 from arrayview.core.monitoring.coda_search import STRONG_SNR, CodaSearch
 from arrayview.core.monitoring.f_statistic import FLevels
 from arrayview.core.monitoring.recipe import F_STATISTIC, Averages, DetectionBeam, Recipe
@@ -29,7 +27,6 @@ from arrayview.core.threads import in_threads
 from arrayview.core.types import Array, Progress, no_progress
 
 CHUNK_S = 1800.0
-_MOST_CHUNK_SAMPLES = 1_000_000
 #: A trigger this many STA lengths before a span has no onset in it, nor one that a detection in it could repeat.
 _TOO_EARLY_STAS = 15
 
@@ -41,19 +38,6 @@ class DetectionChunk:
     arrivals: tuple[Arrival, ...]
     searched: Window
     warnings: tuple[str, ...]
-
-
-class _Chunk(NamedTuple):
-    """The data for the STA lengths from number `at` on. `steps` are the first step and their number.
-
-    The steps cover `window`. The recording covers `wide`, which has room for filters, delays and measurements.
-    """
-
-    at: int
-    steps: tuple[int, int]
-    window: Window
-    wide: Window
-    recording: Recording
 
 
 def _levels_for(template: Recording, beams: list[DetectionBeam], recipe: Recipe) -> BeamLevels:
@@ -75,25 +59,6 @@ def lead_s(averages: Averages) -> float:
 def is_repeat(arrival: Arrival, last: Arrival, averages: Averages) -> bool:
     """Whether two detections are so close in time, within two STA lengths, that they report the same onset."""
     return abs(arrival.time_s - last.time_s) < 2 * averages.sta_s
-
-
-def _read(source: Source, window: Window) -> Recording:
-    return source.read(window.overlap(source.span) or source.span)
-
-
-def _holding(source: Source, wide: Window, recording: Recording) -> Source:
-    """The source, but whatever lies within `wide` is cut from its recording, and from components that are read once."""
-    components = cache(partial(source.read_components, wide.overlap(source.span) or source.span))
-
-    def read(window: Window) -> Recording:
-        return recording.cut(window) if wide.covers(window) else _read(source, window)
-
-    def read_components(window: Window) -> Components | None:
-        return (
-            components() if wide.covers(window) else source.read_components(window.overlap(source.span) or source.span)
-        )
-
-    return replace(source, read=read, read_components=read_components)
 
 
 def run_detector(
@@ -122,28 +87,21 @@ def run_detector(
     merger = TriggerMerger(averages, levels.moveout_s)
     first = math.floor(max(span.start_s - lead_s(averages), source.span.start_s) / averages.sta_s)
     end = math.ceil(min(span.end_s + merger.lag_s, source.span.end_s) / averages.sta_s)
-    chunk_s = min(
-        chunk_s, max(_MOST_CHUNK_SAMPLES / len(template.channels) / template.sampling_rate_hz, 3 * levels.margin_s)
-    )
-    size = max(1, round(chunk_s / averages.sta_s))
+    margin_s = levels.margin_s + merger.lag_s + 30 * averages.sta_s
+    chunks = read_chunks(source, range(first, end), averages.sta_s, margin_s, chunk_s, 3 * levels.margin_s)
     last: Arrival | None = None
     too_early_s = span.start_s - _TOO_EARLY_STAS * averages.sta_s
 
-    def read(at: int) -> _Chunk:
-        steps = at * STEPS_IN_STA, min(size, end - at) * STEPS_IN_STA
+    def with_levels(chunk: Chunk) -> tuple[Chunk, Window, Array]:
+        steps = chunk.numbers.start * STEPS_IN_STA, len(chunk.numbers) * STEPS_IN_STA
         window = levels.window(*steps)
-        wide = window.padded(levels.margin_s + merger.lag_s + 30 * averages.sta_s)
-        return _Chunk(at, steps, window, wide, _read(source, wide))
-
-    def with_levels(chunk: _Chunk) -> tuple[_Chunk, Array]:
-        return chunk, levels.compute(chunk.recording, *chunk.steps, no_progress)
+        return chunk, window, levels.compute(chunk.source.read(window.padded(levels.margin_s)), *steps, no_progress)
 
     progress(0.0)
     # Reading stays in this thread. It is made of many short calls, which two threads would only take turns at.
-    for (at, _, window, wide, recording), values in in_threads(with_levels, map(read, range(first, end, size))):
-        is_last, fraction = at + size >= end, min((at + size - first) / (end - first), 1)
+    for chunk, window, values in in_threads(with_levels, chunks):
+        is_last, fraction = chunk.numbers.stop == end, (chunk.numbers.stop - first) / (end - first)
         progress(fraction)
-        held = _holding(source, wide, recording)
         triggers = sta_lta.feed(values, window.start_s)
         triggers += sta_lta.finish(window.end_s) if is_last else []
         arrivals = []
@@ -154,13 +112,13 @@ def run_detector(
                 continue
             beam = levels.beams[trigger.beam]
             needed = needed_window(template, trigger, beam, recipe)
-            motion = held.read_components(needed)
-            arrival = measure_detection(held.read(needed), motion, trigger, beam, recipe, corrections)
+            motion = chunk.source.read_components(needed)
+            arrival = measure_detection(chunk.source.read(needed), motion, trigger, beam, recipe, corrections)
             # A weaker trigger in the coda can lead back to the onset that has just been reported.
             if not (last and is_repeat(arrival, last, averages) and trigger.snr < (last.snr or 0)):
                 arrivals.append(last := arrival)
         final_s = math.inf if is_last else window.end_s - merger.lag_s - 3 * averages.sta_s
-        arrivals = coda.joined(arrivals, final_s, held)
+        arrivals = coda.joined(arrivals, final_s, chunk.source)
         searched_s = min(final_s, coda.earliest_waiting_s, span.end_s)
         searched = Window(span.start_s, max(searched_s - span.start_s, 1e-3))
         warnings = (*template.warnings, *levels.warnings)
