@@ -83,6 +83,8 @@ class Session(SessionBase):
 
         if count >= MANY and not self.long_edits.is_saving:
             project.author = analyst()
+            # The last remark, such as that all is reviewed, may be just what this edit makes untrue.
+            self.said.emit("")
             self.long_edits.start(project, edit, ended)
         elif self.edit_with(edit, done):
             then()

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import (
     QBrush,
     QColor,
+    QFont,
     QFontMetrics,
     QImage,
     QMouseEvent,
@@ -107,15 +109,13 @@ class PolarPlot(Plot):
 
     @property
     def disc(self) -> QRectF:
-        line = self.fontMetrics().height()
-        rim, bar = line, (12 + painting.colour_bar_px(QFontMetrics(painting.small(self.font())))) * self.has_bar
-        size = max(min(self.width() - bar - 2 * rim, self.height() - 2 * rim), 20)
-        return QRectF((self.width() - bar - size) / 2, (self.height() - size) / 2, size, size)
+        """The square about the map."""
+        return QRectF(_disc(self.width(), self.height(), self.font(), self.has_bar))
 
     def point_of(self, slowness: Slowness) -> QPointF:
         """Where a slowness lies on screen."""
-        scale = self.disc.width() / 2 / self.max_s_per_km
-        return self.disc.center() + QPointF(slowness.east_s_per_km, -slowness.north_s_per_km) * scale
+        disc, offset = self.disc, QPointF(slowness.east_s_per_km, -slowness.north_s_per_km)
+        return disc.center() + offset * (disc.width() / 2 / self.max_s_per_km)
 
     def slowness_at(self, point: QPointF) -> Slowness:
         """The slowness at a point on screen."""
@@ -258,6 +258,13 @@ class PolarPlot(Plot):
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event and self.session.state.opened:
             self.wheeled.emit(event.angleDelta().y() / 120)
+
+
+@lru_cache(maxsize=32)
+def _disc(width: int, height: int, font: QFont, has_bar: bool) -> QRectF:
+    rim, bar = QFontMetrics(font).height(), (12 + painting.colour_bar_px(QFontMetrics(painting.small(font)))) * has_bar
+    size = max(min(width - bar - 2 * rim, height - 2 * rim), 20)
+    return QRectF((width - bar - size) / 2, (height - size) / 2, size, size)
 
 
 def _symbol(shape: str, at: QPointF) -> QPainterPath:

@@ -18,6 +18,7 @@ class TimeImage(TimePlot):
         self.setMinimumHeight(90)
         self._strip: Strip | None = None
         self._image = QImage()
+        self._in_view: tuple[object, QImage] = (None, QImage())
 
     def draw_strip(self, painter: QPainter, strip: Strip) -> QColor:
         """Leaves the painter clipped to the image. Returns an ink that shows on it."""
@@ -43,12 +44,15 @@ class TimeImage(TimePlot):
         left, right = (self.x_of(edge_s + column * strip.step_s) for column in (first, end))
         half_row = area.height() / (self._image.height() - 1) / 2
         target = QRectF(left, area.top() - half_row, right - left, area.height() + 2 * half_row)
-        image = self._image.copy(first, 0, end - first, self._image.height())
-        if end - first > (pixels := round(target.width() * self.devicePixelRatioF())) > 0:
-            # Drawing only samples an image; scaling it first averages, so that no narrow pulse is lost.
-            image = image.scaled(pixels, image.height(), transformMode=Qt.TransformationMode.SmoothTransformation)
+        pixels = round(target.width() * self.devicePixelRatioF())
+        if self._in_view[0] != (part := (strip, first, end, pixels)):
+            image = self._image.copy(first, 0, end - first, self._image.height())
+            if end - first > pixels > 0:
+                # Drawing only samples an image; scaling it first averages, so that no narrow pulse is lost.
+                image = image.scaled(pixels, image.height(), transformMode=Qt.TransformationMode.SmoothTransformation)
+            self._in_view = part, image
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        painter.drawImage(target, image)
+        painter.drawImage(target, self._in_view[1])
 
     def share_at(self, y: float) -> float:
         """From 0 at the foot of the image to 1 at its top."""

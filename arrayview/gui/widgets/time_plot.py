@@ -77,8 +77,8 @@ class TimePlot(Plot):
 
     def x_of(self, time_s: float) -> float:
         """Where a time lies on screen."""
-        area = self.area
-        x = area.left() + (time_s - self.span.start_s) / self.span.length_s * area.width()
+        area, span = self.area, self.span
+        x = area.left() + (time_s - span.start_s) / span.length_s * area.width()
         # Qt's integer coordinates overflow far off screen.
         return min(max(x, -1e5), 1e5)
 

@@ -1,5 +1,6 @@
 """Keep the queue and the catalogue's matches current, in a time that follows the edit and not the project's size."""
 
+from bisect import insort
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -94,19 +95,23 @@ def _with_events(queue: Queue, differences: list[Difference]) -> Queue:
     def rank(arrival: Arrival) -> tuple[float, int]:
         return arrival.time_s, queue.places[arrival.id]
 
-    changed_ids, changed, is_in_order = {now.id for _, _, now in differences}, {}, True
+    changed_ids, changed, moved = {now.id for _, _, now in differences}, {}, set()
     for event_id in touched:
         before = queue.events.get(event_id, ())
         members = [each for each in before if each.id not in changed_ids]
         members += [now for _, _, now in differences if now.event_id == event_id and now.status != REJECTED]
         if before or members:
             changed[event_id] = tuple(sorted(members, key=rank))
-            is_in_order &= [*map(rank, before[:1])] == [*map(rank, changed[event_id][:1])]
-    if is_in_order:
+            if [*map(rank, before[:1])] != [*map(rank, changed[event_id][:1])]:
+                moved.add(event_id)
+    ids = queue.event_ids
+    if moved:
+        ids = [event_id for event_id in ids if event_id not in moved]
+        for event_id in filter(changed.get, moved):
+            insort(ids, event_id, key=lambda each: rank((changed.get(each) or queue.events[each])[0]))
+    if ids == queue.event_ids:
         return replace(queue, events=_AmendedEvents(queue.events, changed))
-    events = {**queue.events, **changed}
-    ids = sorted(filter(events.get, events), key=lambda event_id: rank(events[event_id][0]))
-    numbers = {event_id: number for number, event_id in enumerate(ids, 1)}
+    events, numbers = {**queue.events, **changed}, {event_id: number for number, event_id in enumerate(ids, 1)}
     return replace(queue, events={event_id: events[event_id] for event_id in ids}, event_numbers=numbers, event_ids=ids)
 
 

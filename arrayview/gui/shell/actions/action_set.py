@@ -33,6 +33,7 @@ class ActionSet(dict[str, QAction]):
         self._shown: dict[str, object] = {}
         # Most actions only ask whether data are open, and need not be asked again while the view is panned.
         self._varying = [each for each in table if each.checked or each.enabled not in (has_data, always)]
+        self._following_jobs = [each for each in table if each.follows_jobs]
         self._refreshed_for: object = None
         self._menus: dict[str, QMenu] = {}
         groups: dict[str, QActionGroup] = {}
@@ -118,20 +119,22 @@ class ActionSet(dict[str, QAction]):
     def refresh(self, *, only_jobs: bool = False) -> None:
         """Enable and check the actions as the session is now; with `only_jobs`, just those that follow jobs."""
         session = self._session
-        actions = self._varying if self._refreshed_for == (has_data(session), session.withheld) else self.table
-        if not only_jobs:
-            self._refreshed_for = has_data(session), session.withheld
+        is_open, withheld = has_data(session), session.withheld
+        actions = self._varying if self._refreshed_for == (is_open, withheld) else self.table
+        if only_jobs:
+            actions = self._following_jobs
+        else:
+            self._refreshed_for = is_open, withheld
         for action in actions:
-            if action.follows_jobs or not only_jobs:
-                # Asking the others on the start page would load the modules that they ask.
-                is_asked = has_data(session) or action.enabled is always or action.before_data
-                is_enabled = is_asked and not action.id.startswith(session.withheld) and action.enabled(session)
-                shown = is_enabled, is_asked and action.checked and action.checked(session)
-                # Calls into Qt would cost more than all else that happens while the view is panned.
-                if shown != self._shown.get(action.id):
-                    self._shown[action.id] = shown
-                    self[action.id].setEnabled(shown[0])
-                    self[action.id].setChecked(bool(shown[1]))
+            # Asking the others on the start page would load the modules that they ask.
+            is_asked = is_open or action.enabled is always or action.before_data
+            is_enabled = is_asked and not (withheld and action.id.startswith(withheld)) and action.enabled(session)
+            shown = is_enabled, is_asked and action.checked and action.checked(session)
+            # Calls into Qt would cost more than all else that happens while the view is panned.
+            if shown != self._shown.get(action.id):
+                self._shown[action.id] = shown
+                self[action.id].setEnabled(shown[0])
+                self[action.id].setChecked(bool(shown[1]))
         if session.state.opened:
             self.set_icons()
 
