@@ -5,7 +5,6 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import count
 from typing import Any, TypeVar
 
 from arrayview.core.chunked import Chunked
@@ -75,7 +74,8 @@ class HeldRecords:
                 self._listed.pop(kind, None)
         if any(kind is Arrival for kind, _ in removed) or len(put[Arrival]) > _FEW:
             self.arrivals = Chunked(self._records[Arrival].values())
-            self._places = dict(zip(self._records[Arrival], count()))
+            # Unlike `dict(zip(…))`, a loop lets the window's thread run meanwhile.
+            self._places = {arrival_id: place for place, arrival_id in enumerate(self._records[Arrival])}
             return
         arrivals = self.arrivals
         for arrival_id in put[Arrival]:

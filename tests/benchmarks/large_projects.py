@@ -104,8 +104,9 @@ def accepting_all():
         ):
             stall_s, all_s = longest_stall_s(window, partial(with_aftermath, start))
             both = f"{duration(stall_s)} in {duration(all_s - 1.6)}"
-            work = f"Longest stall while {work} 100,000 arrivals; 100 ms"
-            yield Row(work, both, stall_s / 0.1, 1, at_most=True, agrees=agrees())
+            limit_s = 0.05 if work.startswith("opening") else 0.1
+            work = f"Longest stall while {work} 100,000 arrivals; {duration(limit_s)}"
+            yield Row(work, both, stall_s / limit_s, 1, at_most=True, agrees=agrees())
         window.close()
 
 

@@ -116,8 +116,9 @@ class Jobs(QObject):
             self._launch(job)
             if purpose in self._quick:
                 # The job must not give way to a window that waits for it.
-                beat(goes_on=True)
+                beat(goes_on=False)
                 job.done.wait(_MOMENT_S)
+                beat(goes_on=True)
 
     def hold(self) -> None:
         """Launch no further job until `release`, because the window needs the interpreter for itself."""

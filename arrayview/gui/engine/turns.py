@@ -15,9 +15,9 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-BEAT_MS = 10
+BEAT_MS = 4
 _NICENESS = 4
-_OVERDUE_S, _LONGEST_WAIT_S, _ITEMS_AT_ONCE = 0.02, 0.2, 1000
+_OVERDUE_S, _LONGEST_WAIT_S, _ITEMS_AT_ONCE = 0.008, 0.2, 1000
 
 
 class _Beat:

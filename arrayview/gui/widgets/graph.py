@@ -63,7 +63,8 @@ class Graph(pg.PlotWidget):
         super().__init__(enableMenu=False, axisItems={"bottom": x_axis, "left": y_axis})
         self.session, self.x_axis, self.y_axis = session, x_axis, y_axis
         self.box: pg.ViewBox = self.getPlotItem().getViewBox()
-        self.bar = ColourBar()
+        #: The colour bar takes as long to make as all the rest, so it is made when it is first needed.
+        self._bar: ColourBar | None = None
         self.dimmer = Dimmer(self.viewport())
         #: Shown in place of the plot, unless it is empty.
         self.message = ""
@@ -85,8 +86,6 @@ class Graph(pg.PlotWidget):
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.getPlotItem().hideButtons()
         self.box.setMouseEnabled("x" in zooms, "y" in zooms)
-        self.bar.setParentItem(self.getPlotItem())
-        self.bar.hide()
         for axis in (x_axis, y_axis) if grid else ():
             axis.setGrid(255)
             axis.setZValue(self.box.zValue() - 1)
@@ -112,6 +111,16 @@ class Graph(pg.PlotWidget):
     def theme(self) -> Theme:
         """The colours in use."""
         return THEMES[self.session.state.theme]
+
+    @property
+    def bar(self) -> ColourBar:
+        """The colour bar, shown or not."""
+        if self._bar is None:
+            self._bar = ColourBar()
+            self._bar.setParentItem(self.getPlotItem())
+            self._bar.hide()
+            self._style_axis(self._bar.axis)
+        return self._bar
 
     def set_labels(self, x_label: str, y_label: str) -> None:
         """Label the axes, in plain text."""
@@ -139,13 +148,15 @@ class Graph(pg.PlotWidget):
 
     def hide_bar(self) -> None:
         """Give the colour bar's room back to the plot."""
-        self.bar.hide()
+        if self._bar is not None:
+            self._bar.hide()
         self._set_margins()
 
     @property
     def bar_room_px(self) -> float:
         """How much narrower the plotting area is for its colour bar."""
-        return self.bar.width_px + _LEFT_PX - _RIGHT_PX if self.bar.isVisible() or self.leaves_bar_room else 0.0
+        has_room = self.leaves_bar_room or (self._bar is not None and self._bar.isVisible())
+        return self.bar.width_px + _LEFT_PX - _RIGHT_PX if has_room else 0.0
 
     def show_legend(self, captions: Mapping[str, QPen]) -> None:
         """Name the lines above the plot. Without captions there is no legend."""
@@ -309,10 +320,13 @@ class Graph(pg.PlotWidget):
         self._dots_enlarged = magnification()
         self.setBackground(theme.plot)
         self.box.setBorder(pg.mkPen(theme.border, width=line_px * magnification()) if self.x_axis.isVisible() else None)
-        for axis in (self.x_axis, self.y_axis, self.bar.axis):
-            axis.restyle(theme, painting.small(self.font()), line_px * magnification())
+        for axis in (self.x_axis, self.y_axis, *([] if self._bar is None else [self._bar.axis])):
+            self._style_axis(axis)
         self.whole_button.setStyleSheet(f"background: {theme.control}; border-color: {theme.border}; padding: 0;")
         self._make_legend()
+
+    def _style_axis(self, axis: Axis) -> None:
+        axis.restyle(self.theme, painting.small(self.font()), self.devicePixelRatioF() * magnification())
 
     def _make_legend(self) -> None:
         if self._legend is not None:
@@ -340,7 +354,8 @@ class Graph(pg.PlotWidget):
 
     def _place_parts(self) -> None:
         area = self.area
-        self.bar.setGeometry(QRectF(area.right(), area.top(), self.bar.width_px, area.height()))
+        if self._bar is not None:
+            self._bar.setGeometry(QRectF(area.right(), area.top(), self._bar.width_px, area.height()))
         if self._legend is not None:
             self._legend.setPos(max(area.right() - self._legend.width(), 0), area.top() - self._legend.height())
         self.whole_button.adjustSize()

@@ -46,7 +46,10 @@ def test_other_edits_are_refused_and_keys_wait_and_undo_is_whole(accepting, gate
     user.wait()
     assert statuses(user) == {ACCEPTED} and not user.state.picks
     assert user.session.project.undo_label == f"accept {len(before)} arrivals"
-    user.press("Ctrl+Z")
+    assert user.window.status.remark.text() == "All is reviewed."
+    user.press("Ctrl+Z", wait=False)
+    assert "reviewed" not in user.window.status.remark.text()
+    user.wait()
     assert user.state.arrivals == before and statuses(user) == {"unreviewed"}
     user.press("Ctrl+Y", "Ctrl+Z", wait=False)
     user.wait()
