@@ -34,6 +34,15 @@ def import_workbench(progress: Progress) -> None:
     _import_each((found.name for found in pkgutil.walk_packages(package.__path__, "arrayview.gui.")), progress)
 
 
+def load_travel_times(progress: Progress) -> None:
+    """Load what the first prediction and the first location need. Beside a busy window that would stall it."""
+    from arrayview.core.earth.travel_times import travel_time_table
+
+    # TauP imports the first two. One at a time, they keep an opening or a closing waiting less long.
+    _import_each(("matplotlib", "matplotlib.pyplot", "obspy.taup"), progress)
+    travel_time_table()
+
+
 def _import_each(names: Iterable[str], progress: Progress) -> None:
     for name in names:
         with _IMPORTING:
