@@ -22,6 +22,9 @@ from arrayview.gui.shell.termination import quit_on_signals
 from arrayview.gui.shell.window import MainWindow
 
 _SCREENSHOT_SIZE = QSize(1600, 940)
+#: How long a thread may keep the interpreter from another. The window gives it up at each call to Qt, hundreds of times
+#: in one painting, so while the window is at work it must get it back sooner.
+_SWITCH_S, _SWITCH_AT_WORK_S = 0.001, 0.0001
 
 
 class Collector(QTimer):
@@ -65,7 +68,7 @@ def prepare(application: QApplication) -> None:
     application.setStyle("Fusion")
     # Workers run side by side, so each gets one BLAS thread, and hands the interpreter back soon.
     threadpool_limits(1)
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(_SWITCH_S)
     if sys.platform == "linux":
         font = QFont(application.font())
         font.setFamilies(["Inter", "Noto Sans", "Cantarell", "Ubuntu", "Liberation Sans", *font.families()])
@@ -90,6 +93,9 @@ def start_qt() -> _Application:
     application = _Application(sys.argv[:1])
     prepare(application)
     Collector(application)
+    if dispatcher := application.eventDispatcher():
+        dispatcher.awake.connect(lambda: sys.setswitchinterval(_SWITCH_AT_WORK_S))
+        dispatcher.aboutToBlock.connect(lambda: sys.setswitchinterval(_SWITCH_S))
     return application
 
 
