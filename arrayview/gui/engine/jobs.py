@@ -184,7 +184,7 @@ class Jobs(QObject):
         except Exception as error:
             job.outcome = None, error
         job.was_quick = time.thread_time() - start_s < _MOMENT_S
-        self.post(partial(self._receive, job))
+        self._posted.emit(partial(self._receive, job))
         job.done.set()
 
     def _take(self, call: Callable[[], None]) -> None:
