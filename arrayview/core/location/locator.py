@@ -18,7 +18,7 @@ from arrayview.core.location.result import Location, Residuals
 from arrayview.core.location.solving import REGIONAL_DEG, Solution, solve
 from arrayview.core.magnitudes.network import event_magnitudes
 from arrayview.core.monitoring.arrival import REJECTED, Arrival
-from arrayview.core.monitoring.corrected import AnyCorrections, as_corrected, corrected_slowness
+from arrayview.core.monitoring.corrected import AnyCorrections, corrected_slowness, with_corrected_errors
 from arrayview.core.monitoring.recipe import EventRules
 from arrayview.core.threads import in_threads
 from arrayview.core.types import Progress, no_progress
@@ -73,7 +73,7 @@ def locate_many(
     for at, (arrivals, depth_km) in enumerate(events):
         progress(0.0)
         kept = [arrival for arrival in arrivals if arrival.status != REJECTED]
-        placed = [as_corrected(arrival, corrections) for arrival in kept if arrival.is_placed]
+        placed = [with_corrected_errors(arrival, corrections) for arrival in kept if arrival.is_placed]
         try:
             check_depth(depth_km)
             if not placed:

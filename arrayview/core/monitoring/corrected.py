@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from arrayview.core.corrections import Corrections
-from arrayview.core.monitoring.arrival import Arrival
+from arrayview.core.monitoring.arrival import Arrival, slowness_fields
 from arrayview.core.slowness import Estimate, Slowness
 
 
@@ -44,3 +44,12 @@ def as_corrected(arrival: Arrival, corrections: AnyCorrections | None) -> Arriva
     if (better := corrected_slowness(arrival, corrections)) is None:
         return arrival
     return replace(arrival, backazimuth_deg=better.backazimuth_deg, slowness_s_per_km=better.s_per_km)
+
+
+def with_corrected_errors(arrival: Arrival, corrections: AnyCorrections | None) -> Arrival:
+    """As `as_corrected`, and its errors include the correction's own. Errors that were not stated stay so."""
+    better = as_corrected(arrival, corrections)
+    if better is arrival or arrival.backazimuth_error_deg is None or arrival.slowness_error_s_per_km is None:
+        return better
+    estimate = corrected_arrival(arrival, corrections)
+    return replace(better, **slowness_fields(estimate)) if estimate else better

@@ -10,7 +10,9 @@ from arrayview import Event, InputError, Place, Slowness
 from arrayview.core.calibration.observations import Observation, observe_arrivals
 from arrayview.core.calibration.regions import calibrate
 from arrayview.core.corrections import Corrections
+from arrayview.core.location.locator import locate
 from arrayview.core.monitoring.arrival import ACCEPTED, REJECTED, Arrival
+from arrayview.core.monitoring.recipe import EventRules
 from arrayview.core.times import parse_time
 from tests.support import T0, off_by_deg, spiral
 from tests.support_events import (
@@ -175,6 +177,16 @@ def test_the_detector_keeps_raw_values_and_locates_with_corrected_ones(found):
     assert arc_deg(close.event.place, event.place) < 3 and list(close.corrected) == [better.arrivals[0].id]
     assert off_by_deg(better.arrivals[0].backazimuth_deg, 73.7) < 1.5
     assert better.arrivals[0].relative_power > plain.arrivals[0].relative_power + 0.1
+
+
+def test_the_ellipse_allows_for_the_error_of_a_correction(found):
+    (region,) = found.corrections.regions
+    measured = {"backazimuth_deg": region.observed.backazimuth_deg, "slowness_s_per_km": region.observed.s_per_km}
+    errors = {"backazimuth_error_deg": 0.5, "slowness_error_s_per_km": 0.0005}
+    arrival = Arrival(time_s=0, phase="P", **vars(found.corrections.array), **measured, **errors)
+    tables = (replace(found.corrections, regions=(replace(region, scatter_s_per_km=each),)) for each in (1e-6, 0.009))
+    sure, rough = (locate([arrival], EventRules(), None, table) for table in tables)
+    assert sure.event.place.towards(rough.event.place)[0] < 1 and rough.across_km > 1.5 * sure.across_km
 
 
 def test_corrections_for_another_array_are_refused(found):
