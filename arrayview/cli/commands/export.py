@@ -1,6 +1,7 @@
 """arrayview export: a project's bulletin, or its event sheets."""
 
 import argparse
+import gc
 
 from arrayview.api.projects import EXPORT_FORMATS, open_project
 from arrayview.cli import options
@@ -20,6 +21,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Write the bulletin, and say what the format could not hold."""
+    was_collecting = gc.isenabled()
+    if arguments.format != "pdf":
+        gc.disable()  # A bulletin leaves no garbage in circles, so the collector would search its records in vain.
+    try:
+        _export(arguments)
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _export(arguments: argparse.Namespace) -> None:
     project = open_project(arguments.project)
     with progress_bar("Exporting") as progress:
         done = project.export(

@@ -106,11 +106,13 @@ def fixed(value: float | None, width: int, decimals: int) -> str:
 
 def fixed_column(values: Sequence[float | None], width: int, decimals: int) -> list[str]:
     """`fixed` of many values."""
-    style, blank = _styles(width, decimals)[0], " " * width
-    return [
-        blank if value is None else text if len(text := f"{value:{style}}") == width else fixed(value, width, decimals)
-        for value in values
-    ]
+    blank, given = " " * width, [value for value in values if value is not None]
+    text = f"%{'#' * bool(decimals)}{width}.{decimals}f|" * len(given) % tuple(given)
+    # All at once is quickest, unless a value needs fewer decimals or is a zero with a sign.
+    if len(text) != (width + 1) * len(given) or f"{-0.0:.{decimals}f}|" in text:
+        return [fixed(value, width, decimals) for value in values]
+    texts = iter(text.split("|"))
+    return [blank if value is None else next(texts) for value in values]
 
 
 @lru_cache
