@@ -6,7 +6,7 @@ import pytest
 
 from arrayview.cli.main import DRAWING
 from arrayview.core.times import format_iso
-from tests.support import T0, cli_json, lateness_s, run_cli, spiral
+from tests.support import T0, cli_json, lateness_s, run_cli, spiral, waves, write_folder
 from tests.support_events import biased_array, write_archive
 from tests.support_motion import p_motion, shaken, write_components
 
@@ -75,3 +75,14 @@ def test_a_command_writes_its_figure_at_the_size_that_is_asked_for(tmp_path, lin
 def test_a_wrong_figure_is_refused_before_the_data_are_read(flags, said):
     code, out, err = run_cli("fk", "missing", *flags.split())
     assert (code, out) == (2, "") and said in err
+
+
+def test_a_histograms_figure_counts_the_windows_that_its_table_does(tmp_path, monkeypatch):
+    drawn = []
+    monkeypatch.setattr("arrayview.figures.pages.save", lambda path, panels, page: drawn.append(panels[0].result))
+    folder = write_folder(tmp_path / "data", waves(spiral(), (15, 60, 0.1), noise=0.05))
+    flags = "--band", 1, 6, "--length", 2, "--step", 1, "--histogram", 0.7, "--figure", tmp_path / "counts.png"
+    cells = cli_json("fk", folder, *flags)["histogram"]
+    (track,) = drawn
+    counted = track.histogram(track.settings.least_power).counts.sum()
+    assert 0 < counted == sum(cell["windows"] for cell in cells) < len(track)

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from dataclasses import replace
 from typing import Any
 
 from arrayview.analysis.sliding import SlidingResult
@@ -120,7 +121,9 @@ def _report_track(arguments: argparse.Namespace, track: SlidingResult, data: Pre
     if arguments.output:
         write_csv(arguments.output, track_numbers(track))
     data, prediction = predicting.predicted(arguments, data)
-    view = None if arguments.histogram is None else "histogram"
+    view = None
+    if arguments.histogram is not None:
+        track, view = replace(track, settings=replace(track.settings, least_power=arguments.histogram)), "histogram"
     write_figure(arguments, track, view=view, **predicting.marks_of(arguments, prediction))
     windows = _window_columns(track, data.corrections)
     result = {"windows": Records(windows), "length_s": track.length_s, "channels": track.channels}
