@@ -28,13 +28,15 @@ _SETTLED = 1e-12
 _PIECE, _LONGEST_LEAD = 2048, 30_000
 #: Rows are handed to the threads in batches of about so many samples.
 _BATCH_SAMPLES = 1_000_000
+#: Fewer samples pass the plain filter in less time than the first compiled loop takes to load.
+_LONG_SAMPLES = 4_000_000
 #: The plain filter takes as long for this many samples as loading Numba does.
 _WORTH_LOADING_SAMPLES = 10_000_000
 
 
 def is_long(recording: Recording) -> bool:
     """Whether the plain filter would keep an analyst waiting for a recording. A short one needs no compiled loop."""
-    return len(recording.channels) * recording.total_count > _BATCH_SAMPLES
+    return len(recording.channels) * recording.total_count > _LONG_SAMPLES
 
 
 def filter_for(recording: Recording) -> Callable[..., Recording]:

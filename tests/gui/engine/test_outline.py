@@ -17,10 +17,10 @@ from tests.support import recording_of, spiral
 @pytest.fixture
 def long(new_user, monkeypatch):
     monkeypatch.setattr(outline, "_LEAST_SAMPLES", 0)
+    monkeypatch.setattr(long_traces, "_LONG_SAMPLES", 0)
     samples = np.random.default_rng(0).standard_normal((4, 270_001), dtype=np.float32)
     samples[1, 9000:30_000], samples[2, 100_000] = np.nan, 40
     recording, user = recording_of(spiral(4), samples), new_user()
-    assert long_traces.is_long(recording)
     look = {"window": recording.cut(recording.span.padded(-3370)).span, "band": Band(2, 8)}
     user.session.switch_to(Opening(Opened("Long", recording, ()), user.session.project, look))
     user.window.docks.hide_all()
