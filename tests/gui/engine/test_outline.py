@@ -40,11 +40,13 @@ def test_the_outline_gives_the_picture_of_the_traces_before_they_are_there(long,
         long.session.update(band=Band(1, 3), flipped=frozenset(long.state.recording.ids[2:3]))
         long.qtbot.waitUntil(lambda: not long.traces.source().stale, timeout=60_000)
         assert results.filtered.stale and results.beam.stale and results.map.stale
+        assert "counts" not in long.traces.describe(long.traces.rows().box(0).center()), "it is the last band's value"
         extremes, early = results.outline.value.pyramid.levels[0], channels_picture(long)
     finally:
         release.set()
     long.wait()
     assert results.outline.value is None and long.traces.source() is results.filtered
+    assert "counts" in long.traces.describe(long.traces.rows().box(0).center())
     np.testing.assert_array_equal(extremes, results.filtered.value.pyramid.levels[2])
     # The window's shade follows the new steering, but is narrower than a pixel.
     assert early == channels_picture(long) != before

@@ -207,7 +207,7 @@ class TraceEditor(TraceView):
         traces, beam = results.shown(state).value, results.beam.value
         if name == BEAM and beam:
             row, start_s = beam.beam.samples, beam.beam.start_s
-        elif name != BEAM and traces:
+        elif name != BEAM and traces and not results.shown(state).stale:
             row, start_s = traces.recording.samples[state.recording.ids.index(name)], traces.recording.start_s
         else:
             return self.time_text(time_s)
