@@ -121,12 +121,13 @@ def run(
         QTimer.singleShot(100, window.prepare)
         if screenshot is None and application.platformName() != "offscreen":
             QTimer.singleShot(1500, lambda: compiling.compile_in_background())
-        if request:
-            window.session.open(request)
         try:
-            if start:
-                start(window)
-            return application.exec() if screenshot is None else _photograph(window, screenshot)
+            with compiling.announcing(window.session.said.emit):
+                if request:
+                    window.session.open(request)
+                if start:
+                    start(window)
+                return application.exec() if screenshot is None else _photograph(window, screenshot)
         finally:
             window.close_now()
             sys.excepthook = sys.__excepthook__

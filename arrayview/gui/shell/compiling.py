@@ -1,13 +1,41 @@
-"""Have the numerical loops compiled while the window is idle, so that the first analysis need not wait for that."""
+"""Have the numerical loops compiled while the window is idle, and explain the wait if an analysis needs them sooner."""
 
+import logging
 import os
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import arrayview
+from arrayview.analysis.compiling import LOG
+
+NOTICE = (
+    "Compiling numerical loops for this computer. This is done once after installing, and takes about half a minute."
+)
+
+
+class _Notice(logging.Handler):
+    def __init__(self, say: Callable[[str], None]) -> None:
+        super().__init__()
+        self._say = say
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._say(NOTICE)
+
+
+@contextmanager
+def announcing(say: Callable[[str], None]) -> Iterator[None]:
+    """Meanwhile, `say` is given the notice for each loop that this process compiles, in the thread that compiles it."""
+    notice = _Notice(say)
+    LOG.setLevel(logging.INFO)
+    LOG.addHandler(notice)
+    try:
+        yield
+    finally:
+        LOG.removeHandler(notice)
 
 
 def compile_in_background() -> threading.Thread:
