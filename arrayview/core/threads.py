@@ -45,7 +45,7 @@ class _OneBlasThread:
                 self._limit.restore_original_limits()
 
 
-_one_blas_thread = _OneBlasThread()
+one_blas_thread = _OneBlasThread()
 
 
 def in_threads(work: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None]:
@@ -55,12 +55,12 @@ def in_threads(work: Callable[[T], R], items: Iterable[T]) -> Generator[R, None,
     results thus never has to share a core with the work.
     """
     if THREADS == 1:
-        with _one_blas_thread:
+        with one_blas_thread:
             yield from map(work, items)
         return
     waiting, ahead = iter(items), deque[tuple[T, Future[R]]]()
     pool = ThreadPoolExecutor(THREADS - 1, "arrayview-kernel")
-    with _one_blas_thread:
+    with one_blas_thread:
         try:
             while True:
                 ahead.extend((item, pool.submit(work, item)) for item in islice(waiting, _AHEAD - len(ahead)))

@@ -18,6 +18,7 @@ from arrayview.core.location.result import Location
 from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.monitoring.evidence import Evidence, PhaseView
 from arrayview.core.slowness import KM_PER_DEG
+from arrayview.core.threads import one_blas_thread
 from arrayview.core.times import format_clock, format_time
 from arrayview.core.types import Array
 from arrayview.io.bulletins.common import CORRECTED_NOTE, per_degree
@@ -40,7 +41,8 @@ def write_sheets(path: Path, events: Iterable[Evidence], warnings: list[str]) ->
 
     # Matplotlib cannot wind up a PDF after a failed write, so the disk sees only the finished document.
     content, pages, respelled = io.BytesIO(), 0, []
-    with PdfPages(content, metadata={"Creator": "ArrayView"}) as document:
+    # BLAS's threads would spin through most of each page, after the few small products of its maps.
+    with one_blas_thread, PdfPages(content, metadata={"Creator": "ArrayView"}) as document:
         for evidence in events:
             page = _page(evidence)
             respelled += make_legible(page)
