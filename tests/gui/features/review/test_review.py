@@ -36,6 +36,8 @@ def test_the_demo_is_reviewed_and_exported_by_keyboard_alone(new_user, tmp_path)
     automatic = by_time(user)
     assert len(automatic) == 12 and user.state.arrival == automatic[0]
     assert user.panels["arrivals"].count.text() == "12 arrivals, 12 to review"
+    # Aligned to the left, quality 3 would stand so near to event 1 that they read as 13.
+    assert next(column for column in user.panels["arrivals"].table.model().columns if column.title == "Quality").numeric
     assert user.results.of(ReviewProducts).detector.value.beam.name == automatic[0].beam
     user.press("Right", "E")
     assert 0.1 < user.state.arrival.time_s - automatic[0].time_s < 0.3

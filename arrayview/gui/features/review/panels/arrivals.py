@@ -158,10 +158,7 @@ class ArrivalPanel(Panel):
                 "Catalogue", catalogue, "The catalogue event's phase that fits, and the time residual", numeric=False
             ),
             "quality": _optional(
-                "Quality",
-                lambda a: number_text(a.quality, "d"),
-                "Quality of the slowness, from 1 (best) to 4",
-                numeric=False,
+                "Quality", lambda a: number_text(a.quality, "d"), "Quality of the slowness, from 1 (best) to 4"
             ),
             "beam": _optional("Beam", lambda a: a.beam, "The detecting beam", numeric=False),
             "comment": _optional("Comment", lambda a: a.comment, numeric=False),
