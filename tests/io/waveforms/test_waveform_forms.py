@@ -14,6 +14,7 @@ import arrayview
 from arrayview import InputError
 from arrayview.core import sizes
 from arrayview.io.files import packing
+from arrayview.io.waveforms import obspy_formats
 from arrayview.io.waveforms.choices import SeveralArrays
 from arrayview.io.waveforms.dataset import open_dataset
 from arrayview.io.waveforms.selection import Selection
@@ -38,6 +39,16 @@ def test_compressed_files(folder, module):
 def test_a_packed_folder(folder, format):
     (folder / "notes.txt").write_text("Nothing of ours.")
     recording = arrayview.read(shutil.make_archive(folder.parent / "all [1]", format, folder.parent, "data"))
+    assert_reads_the_wave(recording)
+    assert recording.warnings == ()
+
+
+def test_notes_beside_the_data_are_not_tried_as_each_of_obspys_formats(folder, monkeypatch):
+    monkeypatch.setattr(obspy_formats, "_searched_format", lambda file: pytest.fail(file.name))
+    (folder / "README.md").write_text("# These data\n\nThey were recorded in winter.\n")
+    (folder / "fetch.py").write_text("print('done')\n")
+    (folder / "sites.csv").rename(folder / "sites.md")
+    recording = arrayview.read(folder)
     assert_reads_the_wave(recording)
     assert recording.warnings == ()
 
