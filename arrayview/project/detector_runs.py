@@ -60,12 +60,13 @@ class DetectorRun:
     """`add` a run's chunks in order, and `finish` it only if it is complete. It is one step of undo.
 
     `added` holds the ids of the detections that have been stored. `skipped` counts those that were left out because
-    an arrival with an analyst's input stands in their place.
+    an arrival with an analyst's input stands in their place. Unless it `stores_early`, all detections wait for
+    `finish`, which saves forming their events twice where nobody looks at the project meanwhile.
     """
 
-    def __init__(self, project: Project, *, is_undoable: bool = True) -> None:
+    def __init__(self, project: Project, *, is_undoable: bool = True, stores_early: bool = True) -> None:
         project.require_writable()
-        self._project, self._is_undoable = project, is_undoable
+        self._project, self._is_undoable, self._stores_early = project, is_undoable, stores_early
         self._stretches: dict[tuple[str, float], Stretch] = {}
         self._settings: dict[str, Setting] = {}
         self._arrays: dict[str, ArrayRecord] = {}
@@ -110,7 +111,8 @@ class DetectorRun:
         # They wait until they are stored, so that `finish` still has them if that fails.
         stretch.searched = chunk.searched
         stretch.waiting += found
-        if not found or any(arrival.recipe and arrival.id not in self.added for arrival in stretch.own(near)):
+        has_earlier = any(arrival.recipe and arrival.id not in self.added for arrival in stretch.own(near))
+        if has_earlier or not (found and self._stores_early):
             return
         protected = self._protected_events(near)
         taken = Standing(self._reviewed(stretch.own(near), protected))

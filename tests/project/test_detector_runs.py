@@ -52,6 +52,15 @@ def test_a_first_run_has_stored_its_events_after_every_chunk(project):
     assert (records_of(project), project.undo_label) == ({}, None)
 
 
+def test_a_run_that_stores_nothing_early_ends_with_the_same_events(project):
+    run = DetectorRun(project, stores_early=False)
+    for chunk in chunks(10):
+        run.add(chunk, RECIPE, ARRAY)
+    assert not project.all(Arrival)
+    run.finish()
+    assert list(events_of(project).values()) == EVENTS
+
+
 def test_a_second_run_changes_nothing_until_it_is_complete(project):
     detect(project)
     before, run = project.path.read_bytes(), DetectorRun(project)

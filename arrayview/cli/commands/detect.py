@@ -61,7 +61,7 @@ def run(arguments: argparse.Namespace) -> None:
     mb_table = read_mb_table(arguments.mb_table) if arguments.mb_table else None
     given, warnings = open_all_arrays(arguments), list[str]()
     with project_for_run(Path(arguments.project) if arguments.project else None) as project:
-        merging = DetectorRun(project)
+        merging = DetectorRun(project, stores_early=bool(arguments.project))
         members = _members(arguments, given, project, warnings)
         if recipe:
             merging.adopt(recipe_setting(recipe))

@@ -78,6 +78,7 @@ class _Grouping:
         self._taken: set[Reading] = set()
         self._later_phases: set[Reading] = set()
         self._by_first: dict[Reading, PhaseSequence] = {}
+        self._tried: dict[tuple[Any, ...], PhaseSequence | None] = {}
 
     def _between(self, start_s: float, end_s: float) -> list[Reading]:
         """The readings strictly between two times."""
@@ -112,7 +113,10 @@ class _Grouping:
                 later[each] = rate + sum(rate_as_s_of(p, each) for p in later if _may_be_next_event(p, first))
             if len(later) == _MOST_LATER:
                 break
-        sequence = best_sequence(first, later, self._rules) if later else None
+        # A first is tried again whenever events nearby have changed, but mostly its later readings are the same.
+        if (tried := (first, *later.items())) not in self._tried:
+            self._tried[tried] = best_sequence(first, later, self._rules) if later else None
+        sequence = self._tried[tried]
         # Pn and Pg alone give no distance that could be trusted.
         return sequence if sequence and any(each.phase.name != "Pg" for each in sequence.later) else None
 

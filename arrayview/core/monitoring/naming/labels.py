@@ -1,7 +1,9 @@
 """The likeliest name of one detection by itself, from its slowness, that slowness's errors and its frequency."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -49,19 +51,24 @@ _KINDS = (
     # Surface waves from sources near the array.
     _Kind(NOISE, 0.12, (0.41, 0.47, 0.57, 0.72, 1.0, 1.4), 0.13),
 )
+#: The slownesses of all kinds in one row, with the number of each one's kind and its spread.
+_KIND_OF = np.array([number for number, kind in enumerate(_KINDS) for _ in kind.s_per_km])
+_S_PER_KM = np.concatenate([kind.s_per_km for kind in _KINDS])
+_SPREADS_S_PER_KM = np.array([kind.spread for kind in _KINDS])[_KIND_OF] * _S_PER_KM
 #: The share of detections at high frequencies that are interference, and how well digitisers keep the same time.
 _ELECTRICAL_SHARE, _ELECTRICAL_ABOVE_HZ, _CLOCK_S = 0.03, 7.0, 0.0005
 #: A steep wave is called PKP only if that is this many times likelier than P, since P is the name of any first onset.
 _PKP_ODDS = 10.0
 
 
-def densities(reading: Reading) -> dict[str, float]:
+@lru_cache(maxsize=1024)
+def densities(reading: Reading) -> Mapping[str, float]:
     """By kind of wave, the probability per (s/km)² that a detection is of that kind and has this slowness."""
     found = dict.fromkeys((kind.name for kind in _KINDS), 0.0)
     shares = np.array([kind.share * reaching(reading.frequency_hz, kind.corner_hz) for kind in _KINDS])
-    for kind, share in zip(_KINDS, shares / shares.sum(), strict=True):
-        s_per_km = np.array(kind.s_per_km)
-        found[kind.name] += float(share * ring_density(reading, s_per_km, kind.spread * s_per_km).mean())
+    means = np.bincount(_KIND_OF, ring_density(reading, _S_PER_KM, _SPREADS_S_PER_KM)) / np.bincount(_KIND_OF)
+    for kind, density in zip(_KINDS, (shares / shares.sum() * means).tolist(), strict=True):
+        found[kind.name] += density
     # Interference does not pass through the ground, so the array's bias does not move it away from zero.
     error = math.hypot(reading.along_error, _CLOCK_S / (reading.arrival.aperture_km or 1.0))
     share = _ELECTRICAL_SHARE * (1 - reaching(reading.frequency_hz, _ELECTRICAL_ABOVE_HZ)) ** 2
@@ -76,7 +83,7 @@ def likeliest_name(arrival: Arrival) -> str:
     reading, sound = Reading.of(arrival), PhaseLimits()
     if reading.s_per_km >= 1 / sound.acoustic_to:
         return ACOUSTIC if reading.s_per_km <= 1 / sound.acoustic else NOISE
-    found = densities(reading)
+    found = dict(densities(reading))
     if found["PKP"] < _PKP_ODDS * found["P"]:
         found["P"] += found.pop("PKP")
     types = [[name for name in found if name[0] in letters] for letters in ("P", "SL")] + [[NOISE], [ELECTRICAL]]

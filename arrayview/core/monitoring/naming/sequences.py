@@ -13,16 +13,8 @@ import numpy as np
 
 from arrayview.core.monitoring.naming.chance import any_wave_density
 from arrayview.core.monitoring.naming.labels import densities
-from arrayview.core.monitoring.naming.readings import (
-    CODA_BEAM,
-    REGIONAL_HZ,
-    TELESEISMIC_HZ,
-    Reading,
-    reaching,
-    ring_density,
-    time_density,
-    vector_density,
-)
+from arrayview.core.monitoring.naming.odds import IS_NEAR_SHEAR, Fits, agrees_in_direction, find_fits
+from arrayview.core.monitoring.naming.readings import REGIONAL_HZ, TELESEISMIC_HZ, Reading, reaching, ring_density
 from arrayview.core.monitoring.naming.trial_sources import (
     FIRST_NAMES,
     LATER_PHASES,
@@ -35,11 +27,9 @@ from arrayview.core.types import Array
 
 #: A later phase is named, and counts in the location, if its probability is at least this.
 SURE = 0.75
-_SAME_TIME_S, _MOST_SIGMAS = 8.0, 4.0
-_IS_NEAR_SHEAR = np.array([phase.is_near_shear for phase in LATER_PHASES])
+_SAME_TIME_S = 8.0
 _IS_FIRST_SHEAR = np.array([phase.is_near_shear and phase.name != "Lg" for phase in LATER_PHASES])
 _IS_NAMED = np.array([phase.named for phase in LATER_PHASES])
-_SPREADS, _TURNS_RAD = np.array([(phase.spread, math.radians(phase.turn_deg)) for phase in LATER_PHASES]).T[..., None]
 
 
 @dataclass(frozen=True)
@@ -76,12 +66,7 @@ def chance_of_first_p(reading: Reading) -> float:
 def may_follow(first: Reading, reading: Reading, rules: EventRules) -> bool:
     """Whether a later reading is worth trying: it comes from about the same direction, or may be an incoherent S."""
     may_be_scattered_s = reading.wrong_peak > 0.25 and reading.time_s - first.time_s <= rules.max_s_minus_p_s
-    return may_be_scattered_s or _agrees_in_direction(first, reading, rules)
-
-
-def _agrees_in_direction(first: Reading, reading: Reading, rules: EventRules) -> bool:
-    errors_deg = math.hypot(first.bearing_error_deg, reading.bearing_error_deg)
-    return reading.is_coherent and first.turn_deg(reading) <= max(rules.max_turn_deg, 2 * errors_deg)
+    return may_be_scattered_s or agrees_in_direction(first, reading, rules)
 
 
 def best_sequence(first: Reading, by_chance: Mapping[Reading, float], rules: EventRules) -> PhaseSequence | None:
@@ -91,24 +76,25 @@ def best_sequence(first: Reading, by_chance: Mapping[Reading, float], rules: Eve
     others are then judged among the sources that agree with it, so that the names fit each other.
     """
     later, (sources, weights) = list(by_chance), _sources_of(first, rules)
-    odds = np.stack([_odds(first, each, sources, rules) / by_chance[each] for each in later], axis=1)
-    # One detection cannot be two phases, as it could where their times cross.
-    odds[odds < odds.max(axis=0)] = 0
+    fits = find_fits(first, by_chance, sources, rules)
     is_p = chance_of_first_p(first)
     weights, no_event = is_p * weights * np.prod(1 - sources.chances, axis=0), max(1 - is_p, 1e-6)
     alone = weights.sum() + no_event
-    weights = weights * np.prod(1 + odds.sum(axis=1), axis=0)
+    totals = 1 + _by_phase_and_source(fits, fits.odds, sources)
+    weights = weights * np.prod(totals, axis=0)
     gain = math.log((weights.sum() + no_event) / alone)
     named: list[NamedReading] = []
     while True:
-        shares = odds / (1 + odds.sum(axis=1, keepdims=True))
+        shares = fits.odds / totals[fits.phases, fits.sources]
         has_shear = any(each.phase.is_near_shear for each in named)
-        if not (surest := _surest(sources, shares, weights / (weights.sum() + no_event), has_shear)):
+        if not (surest := _surest(sources, fits, shares, weights / (weights.sum() + no_event), has_shear)):
             break
         row, index, doubt_s = surest
         named.append(NamedReading(later[index], LATER_PHASES[row], doubt_s))
-        weights, no_event = weights * shares[row, index], 0.0
-        odds[row] = odds[:, index] = 0
+        chosen = (fits.phases == row) & (fits.readings == index)
+        weights, no_event = weights * np.bincount(fits.sources[chosen], shares[chosen], len(weights)), 0.0
+        fits = fits.take((fits.phases != row) & (fits.readings != index))
+        totals = 1 + _by_phase_and_source(fits, fits.odds, sources)
     if not named:
         return None
     name = FIRST_NAMES[int(np.bincount(sources.first_names, weights).argmax())]
@@ -116,31 +102,45 @@ def best_sequence(first: Reading, by_chance: Mapping[Reading, float], rules: Eve
     return PhaseSequence(first, name, tuple(sorted(named, key=lambda each: each.reading.time_s)), gain, depth_km)
 
 
-def _surest(sources: TrialSources, shares: Array, posterior: Array, has_shear: bool) -> tuple[int, int, float] | None:
+def _by_phase_and_source(fits: Fits, values: Array, sources: TrialSources) -> Array:
+    """The sum over the readings of a value that each fit has."""
+    places = fits.phases * len(sources.shares) + fits.sources
+    return np.bincount(places, values, sources.chances.size).reshape(sources.chances.shape)
+
+
+def _surest(
+    sources: TrialSources, fits: Fits, shares: Array, posterior: Array, has_shear: bool
+) -> tuple[int, int, float] | None:
     """The indices of the phase and the reading that are surest to go together, and the doubt in s. None if not `SURE`.
 
-    `shares` are by phase, reading and source the probabilities of each pair, and `posterior` those of the sources. A
+    `shares` are the probabilities of the fits if their source is the true one, and `posterior` those of the sources. A
     reading may be sure to be one of two phases but not which. It is named after the likelier if that costs little:
     if both are regional S, or if they arrive at about the same time.
     """
-    chances = shares @ posterior
+    if not len(shares):
+        return None
+    count, weighed = int(fits.readings[-1]) + 1, shares * posterior[fits.sources]
+    chances = np.bincount(fits.phases * count + fits.readings, weighed, len(LATER_PHASES) * count).reshape(-1, count)
     best, found = SURE, None
-    likeliest_shear = chances[_IS_NEAR_SHEAR].sum(axis=0).argmax()
+    likeliest_shear = chances[IS_NEAR_SHEAR].sum(axis=0).argmax()
     for index, row in enumerate((chances * _IS_NAMED[:, None]).argmax(axis=0).tolist()):
-        apart_s = (sources.delays_s - sources.delays_s[row]) * (sources.chances[row] > 0)
-        is_alike = (
-            _IS_NEAR_SHEAR[:, None]
-            if _IS_NEAR_SHEAR[row]
-            else (np.abs(apart_s) <= _SAME_TIME_S) & (sources.chances[row] > 0)
-        )
-        as_alike = shares[:, index] * is_alike * posterior
+        is_first_shear = IS_NEAR_SHEAR[row] and index == likeliest_shear and not has_shear
+        if chances[:, index].sum() < best and not is_first_shear:
+            continue
+        part = slice(*np.searchsorted(fits.readings, [index, index + 1]))
+        own = fits.take(part)
+        arrives = sources.chances[row, own.sources] > 0
+        apart_s = np.abs(sources.delays_s[own.phases, own.sources] - sources.delays_s[row, own.sources]) * arrives
+        is_alike = IS_NEAR_SHEAR[own.phases] if IS_NEAR_SHEAR[row] else (apart_s <= _SAME_TIME_S) & arrives
+        as_alike = weighed[part] * is_alike
         sureness = float(as_alike.sum())
-        if _IS_NEAR_SHEAR[row] and index == likeliest_shear and not has_shear:
+        if is_first_shear:
             # That there is an S can be sure while two detections vie for it.
-            sureness = max(sureness, posterior @ (1 - np.prod(1 - shares[_IS_NEAR_SHEAR].sum(axis=1), axis=0)))
+            as_shear = _by_phase_and_source(fits, shares, sources)[IS_NEAR_SHEAR]
+            sureness = max(sureness, posterior @ (1 - np.prod(1 - as_shear, axis=0)))
         if sureness >= best:
             # The mean, unlike the rms, is not ruled by far sources that hardly fit.
-            best, found = sureness, (row, index, 1.25 * float(np.sum(as_alike * np.abs(apart_s)) / as_alike.sum()))
+            best, found = sureness, (row, index, 1.25 * float(as_alike @ apart_s / as_alike.sum()))
     return found
 
 
@@ -153,39 +153,6 @@ def _sources_of(first: Reading, rules: EventRules) -> tuple[TrialSources, Array]
     possible = np.flatnonzero(weights / sources.shares > 1e-4 * np.max(weights / sources.shares))
     sources = sources.take(possible)
     # The stronger the P, the less often its first S is missed.
-    tries = 1 + _IS_FIRST_SHEAR[:, None] * max(math.log10(first.snr / 10), 0)
-    return replace(sources, chances=1 - (1 - sources.chances) ** tries), weights[possible] / weights.sum()
-
-
-def _odds(first: Reading, reading: Reading, sources: TrialSources, rules: EventRules) -> Array:
-    """By phase and source, p / (1 - p) times the probability density of the reading's time and slowness."""
-    later_s = reading.time_s - first.time_s
-    pick_s = math.hypot(reading.pick_error_s, first.pick_error_s / 2)
-    density = time_density(later_s - sources.delays_s, np.hypot(sources.errors_s, pick_s))
-    incoherent = _IS_NEAR_SHEAR[:, None] * reading.chance_of_incoherent_s
-    if reading.is_coherent:
-        measured = _agrees_in_direction(first, reading, rules) * _slowness_density(first, reading, sources)
-        density *= (1 - incoherent) * measured + incoherent * reading.wrong_peak * any_wave_density(reading)
-    else:
-        density *= incoherent
-    # A later P wave is seldom much stronger than the first, which would then hardly have been detected.
-    density[~_IS_NEAR_SHEAR] *= min(3 * first.snr / reading.snr, 1) ** 2
-    # The coda search looks for nothing but regional S.
-    density[~_IS_NEAR_SHEAR] *= reading.arrival.beam != CODA_BEAM
-    return np.asarray(density * sources.chances / (1 - sources.chances))
-
-
-def _slowness_density(first: Reading, reading: Reading, sources: TrialSources) -> Array:
-    """The density of a later slowness, given the first one. Most of the array's bias is the same for both."""
-    along, across = reading.in_frame_of(first)
-    variance = first.bias**2 + first.along_error**2 + sources.first_spread**2
-    carried = 0.8 * first.bias**2 / variance
-    expected = sources.s_per_km + carried * (first.s_per_km - sources.first_s_per_km)
-    along_variance = reading.bias**2 * (1 - 0.8 * carried) + reading.along_error**2 + (_SPREADS * sources.s_per_km) ** 2
-    # An error across the first slowness turns the whole frame, which moves a slower wave the farther.
-    ratio = sources.s_per_km / np.maximum(sources.first_s_per_km, 0.02)
-    across_variance = reading.across_error**2 + (ratio * first.across_error) ** 2 + (_TURNS_RAD * sources.s_per_km) ** 2
-    across_variance += reading.bias**2 * (0.8 * (1 - ratio) ** 2 + 0.2 * (1 + ratio**2))
-    density = vector_density(along - expected, across, (np.sqrt(along_variance), np.sqrt(across_variance)))
-    # Without a limit, the heavy tail would let a clear S pass for a P wherever that makes another time fit.
-    return np.asarray(density * ((along - expected) ** 2 <= _MOST_SIGMAS**2 * along_variance))
+    chances, tries = sources.chances.copy(), 1 + max(math.log10(first.snr / 10), 0)
+    chances[_IS_FIRST_SHEAR] = 1 - (1 - chances[_IS_FIRST_SHEAR]) ** tries
+    return replace(sources, chances=chances), weights[possible] / weights.sum()

@@ -82,7 +82,7 @@ class TrialSources:
 
     def take(self, which: Array) -> "TrialSources":
         """The sources with these indices."""
-        return TrialSources(*(getattr(self, field.name)[..., which] for field in fields(self)))
+        return TrialSources(*(getattr(self, field.name).take(which, axis=-1) for field in fields(self)))
 
     @property
     def is_distant(self) -> Array:
