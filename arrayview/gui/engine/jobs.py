@@ -24,6 +24,8 @@ _GRACE_S = 0.4
 _MOMENT_S = 0.017
 #: Once what has come from the workers has taken this long, the rest waits for the next turn of the event loop.
 _TURN_S = 0.008
+#: Painting is put off after a long turn at most once in this time, so that the screen keeps up.
+_PUT_OFF_EVERY_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ class Jobs(QObject):
     """
 
     activity = Signal()
+    #: What has come from the workers has taken a frame, so the painting should have a turn of its own.
+    overran = Signal()
     _posted = Signal(object)
 
     def __init__(self, parent: Any = None) -> None:
@@ -84,7 +88,7 @@ class Jobs(QObject):
         #: While this is true, jobs are taken but not launched.
         self.is_held = False
         self._arrived: deque[Callable[[], None]] = deque()
-        self._spent_s = 0.0
+        self._spent_s = self._overran_s = 0.0
         self._next_turn = QTimer(self)
         self._next_turn.setSingleShot(True)
         self._next_turn.timeout.connect(self._begin_turn)
@@ -204,6 +208,9 @@ class Jobs(QObject):
             finally:
                 self._spent_s += time.monotonic() - start_s
                 self._next_turn.start()
+            if self._spent_s > _MOMENT_S and start_s - self._overran_s > _PUT_OFF_EVERY_S and not self._closed:
+                self._overran_s = time.monotonic()
+                self.overran.emit()
 
     def _receive(self, job: Job) -> None:
         del self._running[job.purpose]

@@ -25,10 +25,14 @@ class Rebuilding(QObject):
         self._is_stepping = False
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._step)
+        jobs.overran.connect(self._put_off_painting)
 
     def add(self, steps: Steps) -> None:
         """Take these steps from the next turn on, after those that wait already."""
         self._queue.append(steps)
+        self._put_off_painting()
+
+    def _put_off_painting(self) -> None:
         if not self._timer.isActive():
             self._jobs.hold()
             self._window.installEventFilter(self)  # type: ignore[arg-type]
