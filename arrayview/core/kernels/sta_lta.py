@@ -12,7 +12,8 @@ from arrayview.core.types import Array
 
 #: A beam may trigger once its LTA has seen this many STA lengths. After a gap of so many, the LTA starts anew.
 _WARM_UP, _FORGET_AFTER = 12, 30
-#: Before that, the mean of a few earlier STAs stands in for the LTA. It scatters more, so the threshold is raised.
+#: Before that, the mean of a few earlier STAs stands in for the LTA. It scatters more, so the threshold is raised:
+#: by this factor for the most STAs, and with the square root of their scarcity for fewer.
 _LEAST_EARLY_STAS, _EARLY_FACTOR = 2, 1.5
 
 
@@ -100,8 +101,10 @@ def _sta_lta(
                 earlier = item(sta, at - 1 - STEPS_IN_STA * back)
                 if earlier > 0:
                     recent, recents = recent + earlier, recents + 1
-            if not is_ready and recents >= _LEAST_EARLY_STAS and highest > _EARLY_FACTOR * threshold * recent / recents:
-                lta, seen, is_ready = recent / recents, float(_WARM_UP), True
+            if not is_ready and recents >= _LEAST_EARLY_STAS:
+                raised = threshold * _EARLY_FACTOR * math.sqrt((RECENT - 1) / recents)
+                if highest > raised * recent / recents:
+                    lta, seen, is_ready = recent / recents, float(_WARM_UP), True
             put(tops, at, lta if is_ready else math.nan)
             is_above = is_ready & (highest > threshold * lta)
             if is_above & math.isnan(since_s):

@@ -33,7 +33,8 @@ class StaLta:
 
     Levels are fed in order of time, and the result does not depend on how they are divided into portions. Beyond the
     published recursion, the LTA starts as a plain mean, and falls three times as fast after a large signal. While it
-    has seen too little, a signal must pass 1.5 times the threshold. Levels that `are_averaged` are the STA themselves.
+    has seen too little, a signal must pass 1.5 times the threshold, and up to 2.4 times in the first seconds. Levels
+    that `are_averaged` are the STA themselves.
     """
 
     def __init__(self, averages: Averages, thresholds: Array, *, are_averaged: bool = False) -> None:

@@ -10,7 +10,8 @@ from arrayview.core.monitoring.beam_levels import beam_powers
 from arrayview.core.monitoring.default_recipe import default_recipe
 from arrayview.core.monitoring.detector import trace_detector
 from arrayview.core.monitoring.f_statistic import threshold_ratio
-from arrayview.core.monitoring.recipe import BeamSet, EventRules, FSettings, PhaseLimits
+from arrayview.core.monitoring.recipe import Averages, BeamSet, EventRules, FSettings, PhaseLimits
+from arrayview.core.monitoring.triggers import StaLta
 from arrayview.core.slowness import Slowness
 from arrayview.core.spans import Band
 from arrayview.io.resources.recipes import parse_recipe, recipe_text
@@ -68,6 +69,15 @@ def test_a_recipe_keeps_its_detector_and_its_limits_in_its_file():
 @pytest.mark.parametrize("at_s", [5, 9, 15])
 def test_the_start_of_the_data_is_searched(at_s):
     assert seconds(detect(waves(spiral(), (at_s, 60, 0.125), length_s=40, noise=0.1))) == [at_s]
+
+
+@pytest.mark.parametrize(
+    ("quiet_stas", "ratio", "triggers"), [(3, 7, False), (3, 10, True), (8, 7, True), (8, 5, False)]
+)
+def test_the_fewer_stas_stand_in_for_the_lta_the_higher_is_the_threshold(quiet_stas, ratio, triggers):
+    detector = StaLta(Averages(), np.array([4.0]))
+    levels = np.repeat(np.float32([[1] * quiet_stas + [ratio, 1, 1, 1]]), 5, axis=1)
+    assert bool(detector.feed(levels, 0.0) + detector.finish(20.0)) == triggers
 
 
 def test_data_that_begin_within_a_signal_get_a_warning():

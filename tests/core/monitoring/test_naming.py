@@ -83,6 +83,13 @@ def test_a_rough_slowness_is_overruled_by_the_s_minus_p_time():
     assert rough[0].phase == "P" and names(bulletin_of(rough)) == ["Pn", "Sn"]
 
 
+def test_the_forerunner_of_a_distant_s_is_not_called_pn():
+    p, forerunner = detection(T0, 70, 0.064, aperture_km=20, hz=1, snr=400), detection(T0 + 200, 70, 0.125, snr=6)
+    bulletin = bulletin_of([p, forerunner])
+    assert forerunner.phase == "Pn" and names(bulletin) == ["P", "P"]
+    assert [[each.time_defining for each in event.arrivals] for event in bulletin.events.values()] == [[True, False]]
+
+
 def test_one_late_p_gives_no_depth_and_an_aftershock_is_an_event_of_its_own():
     p = detection(T0, 70, 0.06, aperture_km=20, hz=1, snr=40)
     coda, aftershock = (

@@ -164,7 +164,7 @@ class _Grouping:
         joined: dict[Reading, list[Arrival]] = {first: [] for first in self._by_first}
         for reading in (each for each in self.readings if each not in self._taken):
             if event := self.event_around(reading):
-                joined[event.first].append(replace(reading.arrival, **_NOT_COUNTING))
+                joined[event.first].append(_joining(reading.arrival, event))
             elif _stands_alone(reading) and not self._is_weak_coda(reading):
                 self._by_first[reading], joined[reading] = PhaseSequence(reading, reading.arrival.phase), []
         return [
@@ -188,6 +188,14 @@ def _first(event: PhaseSequence) -> Arrival:
     # One slowness of PKP fits several branches, and so gives no distance.
     counts: dict[str, Any] = dict.fromkeys(DEFINING_FIELDS, True) | {"slowness_defining": event.name != "PKP"}
     return replace(event.first.arrival, phase=event.name, **counts)
+
+
+def _joining(arrival: Arrival, event: PhaseSequence) -> Arrival:
+    """An unnamed arrival in its event. A distant event has no Pn or Pg, though the forerunner of its S is as slow."""
+    is_distant = event.name in ("P", "PKP") and not any(each.phase.is_near_shear for each in event.later)
+    return replace(
+        arrival, phase="P" if is_distant and arrival.phase in ("Pn", "Pg") else arrival.phase, **_NOT_COUNTING
+    )
 
 
 def _later(named: NamedReading, event: PhaseSequence) -> Arrival:
