@@ -21,7 +21,7 @@ BENCHMARKS = {
         ("sliding_fk", "sliding_command", "one_map", "response", "vespagram", "adaptive_stacking"), "kernels"
     ),
     "fk_command": "commands",
-    **dict.fromkeys(("detector", "detect_command", "first_detection"), "detection"),
+    **dict.fromkeys(("detector", "detect_command", "busy_day", "first_detection"), "detection"),
     **dict.fromkeys(("correlation", "correlation_memory", "correlation_noise", "correlation_score"), "infrasound"),
     **dict.fromkeys(("panning", "latency", "band_change", "stalls", "start"), "window"),
     **dict.fromkeys(("day", "archive", "stepping"), "memory"),

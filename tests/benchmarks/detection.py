@@ -14,6 +14,7 @@ from obspy.signal.trigger import recursive_sta_lta, trigger_onset
 
 import arrayview
 from arrayview.core.geometry import Geometry, Site
+from arrayview.core.monitoring.association import associate
 from arrayview.core.monitoring.beam_levels import BeamLevels
 from arrayview.core.monitoring.default_recipe import default_recipe
 from arrayview.core.monitoring.detector import run_detector
@@ -128,7 +129,24 @@ def _command_rows(title, folder, recipe_name):
     work, both = f"`detect` on a day of {title}", f"{duration(command_s)}, {duration(loops_s)}"
     yield Row(f"{work}; its filters, beams and STA/LTA alone", both, command_s / loops_s, 2, True, agrees)
     both = f"{duration(command_s)}, {duration(memory_s)}"
-    yield Row("The same; the whole detector on samples in memory", both, command_s / memory_s, None, True, agrees)
+    yield Row("The same; the whole detector on samples in memory", both, command_s / memory_s, 2, True, agrees)
+
+
+def busy_day():
+    """Six hours at the rate of a busy array, with a weak wave from any side every 70 s."""
+    (recording, _), recipe, random = spits_day(), load_recipe("spits"), np.random.default_rng(1)
+    samples, onsets_s = recording.samples[:, : DAY_S // 4 * RATE_HZ].copy(), np.arange(100, DAY_S // 4 - 100, 70)
+    for onset_s in onsets_s:
+        wave = 5, random.uniform(0, 360), random.choice([0.07, 0.13, 0.22, 0.28]), random.uniform(2, 5)
+        made = waves(recording.geometry, wave, frequency_hz=random.uniform(2, 7), length_s=10)
+        samples[:, (onset_s - 5) * RATE_HZ : (onset_s + 5) * RATE_HZ] += made.samples
+    source = Source.of(replace(recording, samples=samples))
+    detect_s, found = timed(lambda: [each for chunk in run_detector(source, recipe) for each in chunk.arrivals], 2)
+    associate_s, _ = timed(lambda: associate(found, recipe.events), 2)
+    is_true = np.abs(np.array([each.time_s - T0 for each in found])[:, None] - onsets_s).min(axis=1) < 2
+    both = f"{duration(associate_s)}, {duration(detect_s)}"
+    work = f"Naming and associating the {len(found)} detections of six hours; finding and measuring them"
+    yield Row(work, both, associate_s / detect_s, at_most=True, agrees=len(found) > 100 and is_true.mean() > 0.9)
 
 
 def first_detection():
