@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -16,9 +17,9 @@ from arrayview.gui.engine.request import OpenRequest
 from arrayview.gui.shell.application import settle
 from arrayview.io.waveforms.dataset import Sources
 from arrayview.project.arrays import rename_array
-from tests.benchmarks.driving import PaintWatch, longest_stall_s, new_window, open_in, run_until
+from tests.benchmarks.driving import PaintWatch, longest_stall_s, new_window, open_in, repaint_rows, run_until
 from tests.benchmarks.exports import MANY, grown_demo
-from tests.benchmarks.measuring import Row, duration, timed
+from tests.benchmarks.measuring import Row, duration
 from tests.support_location import network, reading
 
 
@@ -130,9 +131,8 @@ def relocating():
 
     table = window.docks.panels["location"].table.viewport()
     seconds = until_painted_s(window, table, retime, 30, lambda: not location.stale)
-    repaint_s = float(np.median([timed(window.repaint)[0] for _ in range(30)]))
     found = location.value.location
     agrees = len(found.residuals) == 50 and found.event.place.towards(source)[0] < 5
+    for row in repaint_rows(window, "A reading of 50 retimed, to the new location painted", seconds, 5):
+        yield replace(row, agrees=agrees)
     window.close()
-    work = "A reading of 50 retimed, to the new location painted; a full repaint"
-    yield Row(work, f"{duration(seconds)}, {duration(repaint_s)}", seconds / repaint_s, 5, at_most=True, agrees=agrees)

@@ -15,7 +15,7 @@ from arrayview.io.waveforms.sources import Sources
 TOO_HEAVY = re.compile(
     r"(scipy|obspy|numba|llvmlite|matplotlib|pyqtgraph|qtawesome|contourpy|cattrs|sqlite3)$"
     r"|arrayview\.(api|figures|analysis\.settings|io\.waveforms\.dataset|project\.project|gui\.engine\.results)$"
-    r"|arrayview\.core\.(kernels|location|synthetics|imaging)\."
+    r"|arrayview\.core\.(kernels|location|synthetics|imaging)\.(?!constants$)"
     r"|arrayview\.gui\.features\.\w+\.(panels?|dialogs?|edits|products|requests|tools)\b"
 )
 
