@@ -103,9 +103,9 @@ def run_movie(
     most_frames = settings.most_frames if fk.method == "fk" else min(settings.most_frames, _MOST_OTHER_WINDOWS)
     _, origin_s, step_s = steps_through(data, span, length_s, None, most_frames)
     span = Window.between(origin_s, span.end_s)
-    track = run_sliding_fk(data, span, length_s, band, fk, SlidingSettings(step_s), lambda done: progress(done / 2))
+    track = run_sliding_fk(data, span, length_s, band, fk, SlidingSettings(step_s), share_of(progress, 0, 2))
     grid = replace(track.grid, points=min(track.grid.points, settings.most_grid_points))
-    return movie_of_track(data, replace(track, grid=grid), lambda done: progress((1 + done) / 2))
+    return movie_of_track(data, replace(track, grid=grid), share_of(progress, 1, 2))
 
 
 def movie_of_track(data: PreparedArray, track: SlownessTrack, progress: Progress = no_progress) -> Movie:

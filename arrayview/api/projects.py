@@ -29,7 +29,7 @@ from arrayview.core.recording import Recording
 from arrayview.core.signal.gridding import TimeGrid
 from arrayview.core.spans import Window
 from arrayview.core.times import TimeLike
-from arrayview.core.types import Progress, no_progress
+from arrayview.core.types import Progress, no_progress, share_of
 from arrayview.io.bulletins.formats import FORMATS
 from arrayview.io.files.guard import protecting
 from arrayview.io.files.listing import PathLike
@@ -162,13 +162,13 @@ class Project:
     def _export(
         self, path: PathLike, format: str, accepted_only: bool, agency: str | None, progress: Progress
     ) -> ExportResult:
-        bulletin = self.bulletin(accepted_only=accepted_only, progress=lambda done: progress(done / 2))
+        bulletin = self.bulletin(accepted_only=accepted_only, progress=share_of(progress, 0, 2))
         warnings = [] if bulletin.arrivals else [f"{self.path}: there are no arrivals to export."]
         if format == "pdf":
             from arrayview.io.bulletins.sheet import write_sheets
 
             files = [Path(path)]
-            write_sheets(files[0], _evidence(self, bulletin, warnings, lambda done: progress((1 + done) / 2)), warnings)
+            write_sheets(files[0], _evidence(self, bulletin, warnings, share_of(progress, 1, 2)), warnings)
         else:
             files = export_bulletin(Path(path), format, bulletin, self.picks, agency)
             warnings += FORMATS[format].losses(bulletin)

@@ -12,7 +12,7 @@ from arrayview.core.synthetics.lab import ONSET_S, Experiment, Trial, run_experi
 from arrayview.core.teaching.homework import Observation
 from arrayview.core.teaching.lesson import RecordedData, Step
 from arrayview.core.times import format_time
-from arrayview.core.types import Progress, no_progress
+from arrayview.core.types import Progress, no_progress, share_of
 from arrayview.io.waveforms.dataset import Dataset, open_dataset
 from arrayview.io.waveforms.selection import Selection
 from arrayview.io.waveforms.sources import Sources
@@ -30,14 +30,14 @@ class LoadedData:
 
 def load_data(data: RecordedData, progress: Progress = no_progress) -> LoadedData:
     """Read the recording that holds the step's zero time, or without one the first recording in the files."""
-    dataset, selection = open_dataset(Sources(data.paths), lambda done: progress(done / 2)), Selection(data.select)
+    dataset, selection = open_dataset(Sources(data.paths), share_of(progress, 0, 2)), Selection(data.select)
     dataset.require_waveforms()
     stretches = dataset.stretches(selection)
     zero_s = stretches[0].start_s if data.zero_s is None else data.zero_s
     if data.zero_s is not None and not any(stretch.padded(1).holds(zero_s) for stretch in stretches):
         raise InputError(f"its time, {format_time(zero_s)}, is not in the data, which begin with {stretches[0]}")
     span = part_at(dataset, selection, zero_s)
-    recording = dataset.load(selection, span, progress=lambda done: progress(0.5 + done / 2))
+    recording = dataset.load(selection, span, progress=share_of(progress, 1, 2))
     return LoadedData(dataset, selection, recording, zero_s)
 
 

@@ -13,7 +13,7 @@ from arrayview.core.monitoring.arrival import Arrival
 from arrayview.core.monitoring.records import ArrayRecord
 from arrayview.core.recording import Recording
 from arrayview.core.spans import Window
-from arrayview.core.types import Progress
+from arrayview.core.types import Progress, share_of
 from arrayview.gui.engine.archive import archive_span
 from arrayview.gui.engine.collecting import making_records
 from arrayview.gui.engine.demo_work import prepare_demo
@@ -112,7 +112,7 @@ def _open_project(request: OpenRequest, project: Project, progress: Progress) ->
         )
     if not project.sources.data:
         raise InputError(f"{project.path}: this project names no waveforms. Open those, and save under its name.")
-    indexed = cache(lambda sources: open_dataset(sources, lambda done: progress(done / 2)))
+    indexed = cache(lambda sources: open_dataset(sources, share_of(progress, 0, 2)))
     is_overruled = request.selection != Selection()
 
     def load(saved: Sources, selection: Selection) -> Opening:
@@ -137,7 +137,7 @@ def _open_files(
         and known.sources.absolute() == request.sources
         and not request.warnings
     )
-    dataset = known if known and is_known else open_dataset(request.sources, lambda done: progress(done / 2))
+    dataset = known if known and is_known else open_dataset(request.sources, share_of(progress, 0, 2))
     if not dataset.extents and earlier and (dataset.book or dataset.events):
         paths = request.sources.data
         extra = Sources(stations=paths if dataset.book else (), events=paths if dataset.events else ())
@@ -207,9 +207,7 @@ def _load(
     time_s = next(
         (t for t in (request.stretch_s, request.start_s, remembered_s) if t is not None), stretches[0].start_s
     )
-    recording = dataset.load(
-        selection, part_at(dataset, selection, time_s), progress=lambda done: progress(0.5 + done / 2)
-    )
+    recording = dataset.load(selection, part_at(dataset, selection, time_s), progress=share_of(progress, 1, 2))
     if remembered is None and not selection.select:
         _ask_which_array(dataset, selection, recording)
     twice = recording.flip_warnings(project.setting("flipped", ()))
